@@ -56,6 +56,7 @@ MIDDLEWARE = [
     "config.api.errors.api_manners",
     "config.limits.request_limits",
     "django.contrib.messages.middleware.MessageMiddleware",
+    "office.sessions.session_expiry",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "office.middleware.AccessMiddleware",
@@ -118,8 +119,8 @@ AUTHENTICATION_BACKENDS = [
     "axes.backends.AxesStandaloneBackend",
     "django.contrib.auth.backends.ModelBackend",
 ]
-# Counted from signing in. Renewing it on each page would queue readers behind SQLite's one writer.
 SESSION_COOKIE_AGE = env.int("TEMPERO_SESSION_HOURS", default=10) * 3600
+SESSION_IDLE_SECONDS = env.int("TEMPERO_IDLE_MINUTES", default=60) * 60
 SESSION_EXPIRE_AT_BROWSER_CLOSE = True
 REQUIRE_SECOND_STEP = env.bool("TEMPERO_REQUIRE_SECOND_STEP", default=False)
 OTP_TOTP_ISSUER = "Tempero"

@@ -26,6 +26,7 @@ class ApiToken(Entered):
     digest = models.CharField("SHA-256", max_length=64, unique=True, editable=False)
     ending = models.CharField(_("last characters"), max_length=4)
     last_used_at = models.DateTimeField(_("last used"), null=True, blank=True)
+    expires_on = models.DateField(_("last day"), null=True, blank=True)
     revoked_at = models.DateTimeField(_("revoked"), null=True, blank=True)
 
     objects = Walled["ApiToken"].as_manager()
@@ -36,6 +37,9 @@ class ApiToken(Entered):
 
     def __str__(self) -> str:
         return self.name
+
+    def has_expired(self) -> bool:
+        return self.expires_on is not None and self.expires_on < timezone.localdate()
 
 
 class IdempotencyKey(models.Model):

@@ -1,10 +1,11 @@
 """Issuing, recognising and revoking a tomador's API tokens."""
 
 import secrets
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
 from django.contrib.auth.hashers import make_password
 from django.db import transaction
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
@@ -15,20 +16,24 @@ from office.services import audit
 from policies.models import ApiToken, Clerk, Tomador
 from policies.services.locks import lock_tomador
 
-MOST_LIVE = 20
+MOST_TOKENS = 20
 # Noting every use would turn each read into a write.
 USE_NOTED_EVERY = timedelta(minutes=5)
 
 
 @transaction.atomic
-def issue_token(*, tomador: Tomador, name: str, by: User | None) -> tuple[ApiToken, str]:
+def issue_token(
+    *, tomador: Tomador, name: str, expires_on: date | None = None, by: User | None
+) -> tuple[ApiToken, str]:
     """The token and its secret, which cannot be had again."""
     lock_tomador(tomador.pk)
     if tomador.kind == Tomador.Kind.INDIVIDUAL:
         raise Refusal(_("An individual policyholder has no API tokens."))
-    if tomador.api_tokens.filter(revoked_at=None).count() >= MOST_LIVE:
+    if expires_on and expires_on < timezone.localdate():
+        raise Refusal(_("That day has passed, so the token would never work."), "expires_on")
+    if tomador.api_tokens.filter(revoked_at=None).count() >= MOST_TOKENS:
         message = _("A tomador can have %(most)s tokens. Revoke one that is no longer used.")
-        raise Refusal(message % {"most": MOST_LIVE})
+        raise Refusal(message % {"most": MOST_TOKENS})
     # Inactive, so that it can never sign in and is sent no mail.
     user = User.objects.create(
         username=f"api-{secrets.token_hex(8)}",
@@ -47,6 +52,7 @@ def issue_token(*, tomador: Tomador, name: str, by: User | None) -> tuple[ApiTok
         name=name,
         digest=sha256_of(secret),
         ending=secret[-4:],
+        expires_on=expires_on,
         entered_by=by,
     )
     audit.record(by, gettext_noop("API token “%(name)s” issued"), tomador, name=name)
@@ -61,8 +67,9 @@ def revoke_token(*, token: ApiToken, now: datetime, by: User | None) -> None:
 
 
 def find_token(secret: str) -> ApiToken | None:
-    live = ApiToken.objects.filter(revoked_at=None).select_related("user", "tomador")
-    return live.filter(digest=sha256_of(secret)).first()
+    tokens = ApiToken.objects.filter(revoked_at=None).select_related("user", "tomador")
+    token = tokens.filter(digest=sha256_of(secret)).first()
+    return token if token and not token.has_expired() else None
 
 
 def note_use(token: ApiToken, now: datetime) -> None:

@@ -22,8 +22,8 @@ from policies.services.api_tokens import issue_token, revoke_token
 def _tokens(request: HttpRequest, tomador: Tomador) -> tuple[str, dict[str, Any]] | None:
     if tomador.kind == Tomador.Kind.INDIVIDUAL:
         return None
-    live = tomador.api_tokens.filter(revoked_at=None).select_related("entered_by").order_by("pk")
-    return "policies/api/tokens.html", {"tomador": tomador, "tokens": live}
+    tokens = tomador.api_tokens.filter(revoked_at=None).select_related("entered_by")
+    return "policies/api/tokens.html", {"tomador": tomador, "tokens": tokens.order_by("pk")}
 
 
 @allow(Role.CLERK, Role.STAFF)
@@ -34,7 +34,7 @@ def new_token(request: HttpRequest, pk: int) -> HttpResponseBase:
     crumbs = [(tomador, tomador.get_absolute_url())]
 
     def issue(data: dict[str, Any]) -> HttpResponse:
-        token, secret = issue_token(tomador=tomador, name=data["name"], by=user)
+        token, secret = issue_token(tomador=tomador, by=user, **data)
         context = {"token": token, "secret": secret, "crumbs": crumbs}
         return render(request, "policies/api/secret.html", context)
 

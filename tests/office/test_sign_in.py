@@ -1,16 +1,22 @@
 import re
+import time
 from datetime import timedelta
 
 import pytest
 import time_machine
 from django.contrib.sessions.models import Session
+from django.db import connection
 from django.test import Client
+from django.test.utils import CaptureQueriesContext
+from django.urls import reverse
 from django.utils import timezone
 from django_otp.oath import totp
 
 from office.access import client_address
+from office.models import Job
 from office.services import second_step, users
 from office.services.delivery import deliver
+from office.sessions import LAST_VISIT
 from office.tasks.sessions import clear_sessions
 from tests.support.fixtures.accounts import PASSWORD
 
@@ -72,14 +78,59 @@ def test_a_forwarded_address_counts_only_behind_the_proxy(rf, settings):
     assert client_address(request) == "192.0.2.2"
 
 
-def test_a_session_expires_and_is_cleared(make_user, client, clock):
+def test_a_session_ends_ten_hours_after_signing_in_and_is_cleared(
+    make_user, client, clock, settings
+):
+    settings.SESSION_IDLE_SECONDS = 0
     enter(make_user("staff"), client=client)
+    enter(make_user("staff"))
     clock.shift(timedelta(hours=9))
-    assert client.get("/").status_code == 200
+    # This page writes to the session, which must not lengthen it.
+    assert client.get("/cuenta/dos-pasos/").status_code == 200
     clock.shift(timedelta(hours=2))
     assert client.get("/").status_code == 302
     clear_sessions()
     assert not Session.objects.exists()
+
+
+def test_visits_keep_a_session_alive_with_no_write_and_an_idle_hour_ends_it(client_as, clock):
+    client = client_as("staff")
+    for _ in range(3):
+        clock.shift(timedelta(minutes=59))
+        with CaptureQueriesContext(connection) as queries:
+            assert client.get("/cuenta/").status_code == 200
+        assert {query["sql"].split()[0] for query in queries} == {"SELECT"}
+    clock.shift(timedelta(minutes=61))
+    page = client.get("/cuenta/", follow=True)
+    assert page.redirect_chain == [("/entrar/?next=/cuenta/", 302)]
+    assert "Su sesión ha terminado" in page.text
+    assert not Session.objects.exists()
+
+
+def test_polling_does_not_keep_a_session_alive(client_as, clock):
+    client = client_as("staff")
+    job = Job.objects.create(kind="any", title="Any", created_by=client.user)
+    url = reverse("office:job_progress", args=[job.pk])
+    for signed_out in (False, True):
+        clock.shift(timedelta(minutes=40))
+        assert ("HX-Redirect" in client.get(url, headers={"HX-Request": "true"})) == signed_out
+
+
+def test_every_address_that_a_page_polls_is_named_as_progress(settings):
+    pages = (path.read_text("utf-8") for path in settings.BASE_DIR.glob("templates/**/*.html"))
+    polls = [tag for page in pages for tag in re.findall(r'<[^<]*hx-trigger="[^"]*every', page)]
+    assert polls and [tag for tag in polls if "_progress'" not in tag] == []
+
+
+@pytest.mark.parametrize("cookie", ["missing", "unsigned", "another session's"])
+def test_an_idle_session_is_not_revived_by_its_cookie(client_as, clock, cookie):
+    client, other = client_as("staff"), Client()
+    clock.shift(timedelta(minutes=61))
+    enter(client.user, client=other)
+    values = {"unsigned": time.time(), "another session's": other.cookies[LAST_VISIT].value}
+    if cookie in values:
+        client.cookies[LAST_VISIT] = values[cookie]
+    assert client.get("/cuenta/").status_code == 302
 
 
 def test_an_invitation_lets_its_reader_choose_a_password_once(db, client, mailoutbox):

@@ -1,6 +1,7 @@
 import re
 
 import pytest
+import time_machine
 from django.contrib import admin
 from django.urls import reverse
 from playwright.sync_api import expect
@@ -24,6 +25,19 @@ def test_a_clerk_issues_a_token_sees_it_once_and_revokes_it(client, clerk, tomad
     assert "Último uso" in client.get(tomador.get_absolute_url()).text
     client.post(reverse("policies:revoke_token", args=[ApiToken.objects.get().pk]))
     assert faults(client.get("/api/v1/lines", headers=bearer), 401)
+
+
+def test_a_token_works_to_the_end_of_its_last_day_in_madrid(client, clerk, tomador):
+    url = reverse("policies:new_token", args=[tomador.pk])
+    with time_machine.travel("2026-06-01 21:55Z", tick=False) as clock:
+        client.force_login(clerk)
+        assert "ya ha pasado" in client.post(url, {"name": "A", "expires_on": "31/05/2026"}).text
+        shown = client.post(url, {"name": "A", "expires_on": "01/06/2026"}).text
+        bearer = {"Authorization": "Bearer " + re.search(r"tempero_[\w-]{43}", shown)[0]}
+        assert client.get("/api/v1/lines", headers=bearer).status_code == 200
+        clock.shift(600)
+        assert faults(client.get("/api/v1/lines", headers=bearer), 401)
+        assert "su último día fue el 01/06/2026" in client.get(tomador.get_absolute_url()).text
 
 
 def test_another_tomadors_clerk_can_do_neither(client, other_clerk, program, tomador):
