@@ -2,14 +2,15 @@
 
 from collections.abc import Collection, Iterable
 from datetime import date
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
-from django.db.models import BooleanField, ExpressionWrapper
+import orjson
 from django.utils.translation import gettext as _
 
-from claims.models import Claim, RunItem, Settlement
+from claims.models import RunItem, Settlement
 from claims.services.findings import Case, load_cases
-from claims.services.readiness import due_claims, has_standing_notice, holds_of, reasons
+from claims.services.readiness import due_claims, has_standing_notice, reasons, with_holds
 from policies.models import Application
 from tariffs import rules, wording
 from tariffs.models import Line
@@ -32,12 +33,12 @@ class Standing(NamedTuple):
 
 
 class Award(NamedTuple):
-    """`steps` and `parcels` are as a settlement stores them."""
+    """`steps` and `parcels` are JSON already: as lists, a chunk's would take far more memory."""
 
     basis: str
     indemnity: int
-    steps: list[Any]
-    parcels: list[Any]
+    steps: bytes
+    parcels: bytes
 
 
 class Verdict(NamedTuple):
@@ -72,29 +73,24 @@ class ParcelFigures(NamedTuple):
 
 def examine(line: Line, ids: Collection[int], on: date) -> list[Verdict]:
     """A verdict for each of these claims that is still due."""
-    standings = _standings(line, ids)
-    holds = holds_of(Claim.objects.filter(pk__in=[row.claim_id for row in standings]), line, on)
-    cases = load_cases([row.claim_id for row in standings if not holds[row.claim_id]])
+    due = _standings(line, ids, on)
+    cases = load_cases({standing.claim_id for standing, holds in due if not holds})
     return [
-        Verdict(row.claim_id, Outcome.HELD, holds=codes)
-        if (codes := holds[row.claim_id])
-        else _judge(row, cases[row.claim_id])
-        for row in standings
+        Verdict(standing.claim_id, Outcome.HELD, holds=holds)
+        if holds
+        else _judge(standing, cases.pop(standing.claim_id))
+        for standing, holds in due
     ]
 
 
-def _standings(line: Line, ids: Collection[int]) -> list[Standing]:
-    rows = (
-        due_claims(line)
-        .filter(pk__in=ids)
-        .order_by("pk")
-        .values_list(
-            "pk", "application__tomador_id", "revision", "application__revision",
-            "settled_revision", "settled", "application__state",
-            ExpressionWrapper(has_standing_notice(), BooleanField()),
-        )
+def _standings(line: Line, ids: Collection[int], on: date) -> list[tuple[Standing, list[str]]]:
+    """Each with the codes of what holds it back."""
+    claims = due_claims(line).filter(pk__in=ids).order_by("pk")
+    columns = (
+        "pk", "application__tomador_id", "revision", "application__revision", "settled_revision",
+        "settled", "application__state", has_standing_notice(),
     )  # fmt: skip
-    return list(map(Standing._make, rows))
+    return [(Standing._make(row), holds) for row, holds in with_holds(claims, line, on, columns)]
 
 
 def _judge(standing: Standing, case: Case) -> Verdict:
@@ -109,40 +105,34 @@ def _judge(standing: Standing, case: Case) -> Verdict:
 
 def _award(standing: Standing, case: Case) -> Award:
     if standing.state != Application.State.IN_FORCE:
-        return Award(Settlement.Basis.NOT_IN_FORCE, 0, [], _parcels(case, ()))
+        return Award(Settlement.Basis.NOT_IN_FORCE, 0, b"[]", _parcels(case, ()))
     if not standing.has_standing_notice:
-        return Award(Settlement.Basis.REJECTED, 0, [], _parcels(case, ()))
+        return Award(Settlement.Basis.REJECTED, 0, b"[]", _parcels(case, ()))
     result = case.indemnity()
     units = case.facts.book.terms.currency.to_units
     return Award(
         Settlement.Basis.APPRAISAL,
         units(result.total),
-        rules.dump_steps(result.steps),
+        orjson.dumps(rules.dump_steps(result.steps)),
         _parcels(case, tuple(map(units, result.parcels))),
     )
 
 
-def _parcels(case: Case, amounts: tuple[int, ...]) -> list[Any]:
-    """Rows in the order of `ParcelFigures`. The bulk writer turns their decimals into text."""
+def _parcels(case: Case, amounts: tuple[int, ...]) -> bytes:
+    """Rows in the order of `ParcelFigures`."""
     facts = case.facts
     units = facts.book.terms.currency.to_units
     rows = []
-    for at, (stored, parcel, priced, found) in enumerate(
-        zip(
-            facts.stored,
-            facts.declaration.parcels,
-            facts.priced,
-            case.findings.appraisals,
-            strict=True,
-        )
+    for stored, parcel, priced, found, amount in zip_longest(
+        facts.stored, facts.declaration.parcels, facts.priced, case.findings.appraisals, amounts
     ):
-        lost = sum(loss.lost_kg for loss in found.losses) if found and found.losses else None
+        lost = rules.total_lost(found.losses) if found and found.losses else None
         rows.append((
             stored.id, parcel.area_ha, parcel.yield_kg_ha, priced.price, units(priced.capital),
-            found and found.expected_kg, lost, found and found.final_kg,
-            amounts[at] if amounts else None,
+            found and found.expected_kg, lost, found and found.final_kg, amount,
         ))  # fmt: skip
-    return rows
+    # Stored figures have four decimals at most, so none is written with an exponent.
+    return orjson.dumps(rows, default=str)
 
 
 def dump_faults(faults: Iterable[rules.Fault]) -> list[Any]:

@@ -2,13 +2,22 @@
 
 from collections import defaultdict
 from collections.abc import Collection
+from decimal import Decimal
+from functools import lru_cache
+from operator import itemgetter
 from typing import NamedTuple
 
 from claims.models import Appraisal, Claim, Loss, Notice
 from claims.models.appraisals import MONEY_FIGURES, PLAIN_FIGURES
 from claims.services.cooperatives.values import load_cooperative_losses
-from policies.services.facts import Facts, StoredParcel, load_facts
+from common.money import Currency
+from policies.services.facts import Facts, load_facts
 from tariffs import rules
+
+# An appraisal's values as they are gathered, and the way to the order that the rules want.
+_GATHERED = (*PLAIN_FIGURES, *MONEY_FIGURES, "losses", "harvested_on", "stored_on")
+_in_order = itemgetter(*map(_GATHERED.index, rules.Appraisal._fields))
+_MONEY_AT = 1 + len(PLAIN_FIGURES)
 
 
 class Case(NamedTuple):
@@ -45,24 +54,40 @@ def load_cases(ids: Collection[int]) -> dict[int, Case]:
     """In a fixed number of queries, for a chunk of a few thousand claims at most."""
     claims = list(Claim.objects.filter(pk__in=ids).values_list("pk", "application_id", "forfeited"))
     facts = load_facts([application_id for _pk, application_id, _ground in claims])
-    rows = Appraisal.objects.filter(claim_id__in=ids).values(
-        "parcel_id", *MONEY_FIGURES, *PLAIN_FIGURES
-    )
-    appraised = {row.pop("parcel_id"): row for row in rows}
+    rows = Appraisal.objects.filter(claim_id__in=ids)
+    appraised = {
+        row[0]: row for row in rows.values_list("parcel_id", *PLAIN_FIGURES, *MONEY_FIGURES)
+    }
     losses = _losses(ids)
     by_claim = {pk: facts[application_id] for pk, application_id, _ground in claims}
     late, costs = _late_claims(by_claim), load_cooperative_losses(by_claim)
     cases = {}
-    for pk, application_id, ground in claims:
-        own = facts[application_id]
-        appraisals = tuple(
-            _appraisal(own, parcel, appraised[parcel.id], losses[parcel.id])
-            if parcel.id in appraised
-            else None
-            for parcel in own.stored
-        )
+    for pk, _application_id, ground in claims:
+        own = by_claim[pk]
+        appraisals = _appraisals(own, appraised, losses)
         cases[pk] = Case(own, rules.Findings(appraisals, ground, pk in late, costs.get(pk)))
     return cases
+
+
+def _appraisals(
+    facts: Facts, rows: dict[int, tuple], losses: dict[int, list[rules.Loss]]
+) -> tuple[rules.Appraisal | None, ...]:
+    currency = facts.book.terms.currency
+    found: list[rules.Appraisal | None] = []
+    for pk, harvested_on, stored_on in facts.stored:
+        if row := rows.get(pk):
+            figures = row[1:_MONEY_AT] + _amounts(currency, row[_MONEY_AT:])
+            gathered = (*figures, tuple(losses.get(pk, ())), harvested_on, stored_on)
+            found.append(rules.Appraisal._make(_in_order(gathered)))
+        else:
+            found.append(None)
+    return tuple(found)
+
+
+@lru_cache(maxsize=16)
+def _amounts(currency: Currency, units: tuple[int, ...]) -> tuple[Decimal, ...]:
+    """Remembered, since on most parcels they are all zero."""
+    return tuple(map(currency.from_units, units))
 
 
 def _losses(ids: Collection[int]) -> dict[int, list[rules.Loss]]:
@@ -76,8 +101,8 @@ def _losses(ids: Collection[int]) -> dict[int, list[rules.Loss]]:
         )
     )  # fmt: skip
     by_parcel = defaultdict(list)
-    for parcel_id, *loss in rows:
-        by_parcel[parcel_id].append(rules.Loss._make(loss))
+    for row in rows:
+        by_parcel[row[0]].append(rules.Loss._make(row[1:]))
     return by_parcel
 
 
@@ -100,15 +125,3 @@ def _late_claims(facts: dict[int, Facts]) -> set[int]:
             expected_harvest_on=expected,
         ).on_time
     }
-
-
-def _appraisal(
-    facts: Facts, parcel: StoredParcel, row: dict, losses: list[rules.Loss]
-) -> rules.Appraisal:
-    money = facts.book.terms.currency.from_units
-    return rules.Appraisal(
-        **row | {name: money(row[name]) for name in MONEY_FIGURES},
-        losses=tuple(losses),
-        harvested_on=parcel.harvested_on,
-        stored_on=parcel.stored_on,
-    )

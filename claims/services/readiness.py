@@ -1,8 +1,9 @@
 """Which claims can be settled on a day, and what holds back the others."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from decimal import Decimal
+from itertools import compress
 from typing import Any, NamedTuple
 
 from django.db.models import (
@@ -175,14 +176,18 @@ def hold_tests(line: Line, on: date) -> dict[str, Q]:
     return tests
 
 
-def holds_of(claims: QuerySet[Claim], line: Line, on: date) -> dict[int, list[str]]:
-    """The codes of what holds back each of these claims of one line, in one query."""
-    tests = hold_tests(line, on)
-    columns = [ExpressionWrapper(test, BooleanField()) for test in tests.values()]
-    return {
-        pk: [code for code, holds in zip(tests, found, strict=True) if holds]
-        for pk, *found in claims.values_list("pk", *columns)
-    }
+def with_holds(
+    claims: QuerySet[Claim], line: Line, on: date, columns: Sequence[str | Q] = ()
+) -> list[tuple[tuple[Any, ...], list[str]]]:
+    """For each of these claims of one line: its `columns`, and the codes of what holds it back."""
+    tests, own = hold_tests(line, on), len(columns)
+    rows = claims.values_list(
+        *(
+            ExpressionWrapper(each, BooleanField()) if isinstance(each, Q) else each
+            for each in (*columns, *tests.values())
+        )
+    )
+    return [(row[:own], [*compress(tests, row[own:])]) for row in rows]
 
 
 def reasons(codes: Iterable[str]) -> list[str]:
@@ -192,4 +197,5 @@ def reasons(codes: Iterable[str]) -> list[str]:
 
 def holds_on(claim: Claim, on: date) -> list[str]:
     """The codes of what one claim waits for; none if it is ready."""
-    return holds_of(Claim.objects.filter(pk=claim.pk), claim.application.line, on)[claim.pk]
+    ((_row, holds),) = with_holds(Claim.objects.filter(pk=claim.pk), claim.application.line, on)
+    return holds

@@ -13,6 +13,8 @@ from tariffs.models import LineVersion
 # A parcel's columns, in the order of the rules' own value.
 PARCEL_FACTS = rules.Parcel._fields
 _PRICED = ("rate", "capital", "premium", "cover_until")
+# All but the last, the protections, are stored as the rules take them.
+_AS_STORED = len(PARCEL_FACTS) - 1
 _OWN = (
     "pk", "version_id", "modality", "signed_on", "insured_count", "claim_free_years",
     "previous_premium", "late_signing_agreed", "cover_from", "granted_yield_kg_ha",
@@ -76,12 +78,14 @@ def _facts(own: tuple, book: rules.Book, rows: list[tuple]) -> Facts:
     late, cover_from, granted = rest
     money = book.terms.currency.from_units
     parcels, priced, stored = [], [], []
-    for *declared, protections, rate, capital, premium, until, pk, harvested, kept, _owner in rows:
-        parcel = rules.Parcel._make((*declared, tuple(protections.split())))
-        assert parcel.price is not None
+    for row in rows:
+        protections, rate, capital, premium, until, pk, harvested, kept, _owner = row[_AS_STORED:]
+        parcel = rules.Parcel._make((*row[:_AS_STORED], tuple(protections.split())))
         parcels.append(parcel)
-        priced.append(rules.PricedParcel(rate, parcel.price, money(capital), money(premium), until))
-        stored.append(StoredParcel(pk, harvested, kept))
+        priced.append(
+            rules.PricedParcel._make((rate, parcel.price, money(capital), money(premium), until))
+        )
+        stored.append(StoredParcel._make((pk, harvested, kept)))
     declaration = rules.Declaration(
         parcels=tuple(parcels),
         modality=modality,

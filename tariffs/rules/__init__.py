@@ -13,7 +13,7 @@ from tariffs.rules.dates import (
     subscription_ends,
     subscription_opens,
 )
-from tariffs.rules.losses import check_loss, check_notice, notice_day, share_fire
+from tariffs.rules.losses import check_loss, check_notice, notice_day, share_fire, total_lost
 from tariffs.rules.pricing import price
 from tariffs.rules.receipt import collective_bonus_pct, next_bonus, subsidy_stratum
 from tariffs.rules.settling import indemnity
@@ -157,4 +157,5 @@ __all__ = [
     "subscription_ends",
     "subscription_opens",
     "subsidy_stratum",
+    "total_lost",
 ]

@@ -12,6 +12,7 @@ from tariffs.rules.terms import Terms
 from tariffs.rules.values import Cover, Fact, Fault, Refused, Step
 
 _DAY = timedelta(days=1)
+_COUNTS_BACK = DeadlineKind.NOTICE_BEFORE_HARVEST
 
 
 def _windows(terms: Terms, provinces: Iterable[int]) -> list[SubscriptionWindow]:
@@ -103,23 +104,25 @@ def deadline_day(terms: Terms, kind: DeadlineKind, event_on: date, risk: str = "
     The notice before the harvest counts back from it, and all others forward.
     """
     term = terms.deadlines.get(kind)
-    if (
-        term is None
-        or risk in term.exempt_risks
-        or (risk and term.risks and risk not in term.risks)
-    ):
+    if term is None:
         return None
-    sign = -1 if kind == DeadlineKind.NOTICE_BEFORE_HARVEST else 1
-    if term.years:
-        event_on = _years_after(event_on, sign * term.years)
-    if term.business:
-        return add_business_days(event_on, sign * term.days, terms.holidays)
-    return event_on + sign * term.days * _DAY
+    if risk and (risk in term.exempt_risks or (term.risks and risk not in term.risks)):
+        return None
+    return _last_day(
+        event_on, kind == _COUNTS_BACK, term.years, term.days, term.business, terms.holidays
+    )
 
 
-@lru_cache(maxsize=1024)
-def _years_after(day: date, years: int) -> date:
-    return day + relativedelta(years=years)
+@lru_cache(maxsize=4096)
+def _last_day(
+    since: date, backwards: bool, years: int, days: int, business: bool, holidays: tuple[date, ...]
+) -> date:
+    """Remembered, since a campaign's events fall on a few hundred days."""
+    sign = -1 if backwards else 1
+    since += relativedelta(years=sign * years)
+    if business:
+        return add_business_days(since, sign * days, holidays)
+    return since + sign * days * _DAY
 
 
 def inspection_owed(

@@ -3,9 +3,18 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from tariffs.rules.bounds import HUNDRED, MAX_AMOUNT, MAX_KG, not_positive, out_of_range, positive
+from tariffs.rules.bounds import (
+    HUNDRED,
+    MAX_AMOUNT,
+    MAX_KG,
+    not_positive,
+    out_of_range,
+    positive,
+    within,
+)
+from tariffs.rules.losses import total_lost
 from tariffs.rules.terms import Terms
-from tariffs.rules.values import ZERO, Appraisal, Fault, Parcel
+from tariffs.rules.values import ZERO, Appraisal, Fault
 
 _APPRAISAL_LIMITS = {
     "expected_kg": MAX_KG,
@@ -28,13 +37,17 @@ def yield_faults(number: int, appraisal: Appraisal | None) -> list[Fault]:
     return [*out_of_range(appraisal, _APPRAISAL_LIMITS, number)]
 
 
-def damage_faults(terms: Terms, number: int, parcel: Parcel, appraisal: Appraisal) -> list[Fault]:
+def damage_faults(terms: Terms, number: int, area_ha: Decimal, appraisal: Appraisal) -> list[Fault]:
     faults = [*out_of_range(appraisal, _APPRAISAL_LIMITS, number)]
     for loss in appraisal.losses:
-        faults += out_of_range(loss, _LOSS_LIMITS, number)
-    if not faults:
-        faults += _weight_faults(number, appraisal)
-    faults += _area_faults(terms, number, parcel.area_ha, appraisal)
+        if loss.lost_kg and not within(loss.lost_kg, MAX_KG):
+            faults += out_of_range(loss, _LOSS_LIMITS, number)
+    if not faults and (fault := _weight_fault(number, appraisal)):
+        faults.append(fault)
+    if appraisal.affected_ha is not None and not positive(appraisal.affected_ha, area_ha):
+        faults.append(not_positive("affected_ha", area_ha, number))
+    if terms.tests_parts_apart:
+        faults += _part_faults(number, area_ha, appraisal)
     for loss in appraisal.losses:
         if loss.notified_on and loss.notified_on < loss.occurred_on:
             facts = {"day": loss.notified_on, "occurred_on": loss.occurred_on}
@@ -50,22 +63,17 @@ def damage_faults(terms: Terms, number: int, parcel: Parcel, appraisal: Appraisa
     return faults
 
 
-def _weight_faults(number: int, appraisal: Appraisal) -> Iterator[Fault]:
-    lost = sum([loss.lost_kg for loss in appraisal.losses], ZERO)
-    if appraisal.expected_kg is None:
+def _weight_fault(number: int, appraisal: Appraisal) -> Fault | None:
+    lost, expected = total_lost(appraisal.losses), appraisal.expected_kg
+    if expected is None:
         if lost and not appraisal.forfeited:
-            yield Fault("required", "expected_kg", {"field": "expected_kg"}, number)
-    elif lost > appraisal.expected_kg:
-        yield Fault(
-            "lost_over_expected", "lost_kg", {"kg": lost, "most": appraisal.expected_kg}, number
-        )
+            return Fault("required", "expected_kg", {"field": "expected_kg"}, number)
+    elif lost > expected:
+        return Fault("lost_over_expected", "lost_kg", {"kg": lost, "most": expected}, number)
+    return None
 
 
-def _area_faults(terms: Terms, number: int, area: Decimal, appraisal: Appraisal) -> Iterator[Fault]:
-    if appraisal.affected_ha is not None and not positive(appraisal.affected_ha, area):
-        yield not_positive("affected_ha", area, number)
-    if not terms.tests_parts_apart:
-        return
+def _part_faults(number: int, area: Decimal, appraisal: Appraisal) -> Iterator[Fault]:
     parts: dict[str, Decimal] = {}
     for loss in appraisal.losses:
         if loss.affected_ha is None:

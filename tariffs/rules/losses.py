@@ -1,20 +1,28 @@
 """Whether a loss counts: its risk, its date and its notice."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal, localcontext
 
 from tariffs.rules.book import find_row
 from tariffs.rules.bounds import EXACT, MAX_KG, within
 from tariffs.rules.dates import deadline_day
+from tariffs.rules.tally import new_step
 from tariffs.rules.term_rows import DeadlineKind, Risk
 from tariffs.rules.terms import Terms
-from tariffs.rules.values import ZERO, Fact, Fault, Loss, LossCheck, Refused, Step
+from tariffs.rules.values import ZERO, Fact, Fault, Loss, LossCheck, Refused
 
 # A step's code, the term that it cites, and the day that decided it.
 _Reason = tuple[str, str, date | None]
 
 _GRAM_FRACTION = Decimal("1e-12")
+
+
+def total_lost(losses: Iterable[Loss]) -> Decimal:
+    total = ZERO
+    for loss in losses:
+        total += loss.lost_kg
+    return total
 
 
 def check_loss(
@@ -39,7 +47,8 @@ def check_loss(
     outside = _uncovered(terms, risk, zone) or _outside(
         loss.occurred_on, cover_from, stage_on, end, cover_until
     )
-    return _check(terms, loss, outside, _late(terms, loss, harvested_on, harvested_on), parcel)
+    late = _late(terms, loss, risk, harvested_on, harvested_on)
+    return _check(terms, loss, risk, outside, late, parcel)
 
 
 def check_notice(
@@ -50,28 +59,33 @@ def check_notice(
     expected_harvest_on: date | None = None,
 ) -> LossCheck:
     """The notice's timing alone, whatever the cover. Until the harvest, the expected one serves."""
-    late = _late(terms, loss, harvested_on, harvested_on or expected_harvest_on)
-    return _check(terms, loss, None, late, None)
+    risk = find_row(terms.risks, loss.risk)
+    late = _late(terms, loss, risk, harvested_on, harvested_on or expected_harvest_on)
+    return _check(terms, loss, risk, None, late, None)
 
 
 def notice_day(terms: Terms, loss: Loss) -> date | None:
     """The last day to give notice; None if its risk has no such term."""
+    risk = find_row(terms.risks, loss.risk)
+    return _notice_day(terms, loss, risk.code if risk else loss.risk)
+
+
+def _notice_day(terms: Terms, loss: Loss, risk_code: str) -> date | None:
     # Where lateness costs the loss, the term runs from the loss itself and not from knowing it.
-    since = loss.occurred_on if terms.late_notice_bars_loss else loss.known_on or loss.occurred_on
+    since = loss.known_on if loss.known_on and not terms.late_notice_bars_loss else loss.occurred_on
     if loss.impeded_until and loss.impeded_until > since:
         since = loss.impeded_until
-    return deadline_day(terms, DeadlineKind.NOTICE, since, _risk_code(terms, loss))
-
-
-def _risk_code(terms: Terms, loss: Loss) -> str:
-    risk = find_row(terms.risks, loss.risk)
-    return risk.code if risk else loss.risk
+    return deadline_day(terms, DeadlineKind.NOTICE, since, risk_code)
 
 
 def _check(
-    terms: Terms, loss: Loss, outside: _Reason | None, late: _Reason | None, parcel: int | None
+    terms: Terms,
+    loss: Loss,
+    risk: Risk | None,
+    outside: _Reason | None,
+    late: _Reason | None,
+    parcel: int | None,
 ) -> LossCheck:
-    risk = find_row(terms.risks, loss.risk)
     barred = late is not None and late[0] != "loss_counts_late"
     code, term, day = outside or late or ("loss_counts", "risks", None)
     facts: dict[str, Fact] = {
@@ -81,7 +95,7 @@ def _check(
     }
     if day:
         facts["day"] = day
-    step = Step(code, None, terms.article(term), facts, parcel)
+    step = new_step((code, None, terms.article(term), facts, parcel))
     return LossCheck(outside is None and not barred, outside is None, late is None, step)
 
 
@@ -114,23 +128,25 @@ def _outside(
 
 
 def _late(
-    terms: Terms, loss: Loss, harvested_on: date | None, harvest: date | None
+    terms: Terms, loss: Loss, risk: Risk | None, harvested_on: date | None, harvest: date | None
 ) -> _Reason | None:
     notified_on = loss.notified_on
     if notified_on is None:
         return None
     if terms.refuses_notice_after_harvest and harvested_on and notified_on > harvested_on:
         return "loss_notice_after_harvest", "refuses_notice_after_harvest", harvested_on
-    code = "loss_notice_late" if terms.late_notice_bars_loss else "loss_counts_late"
-    due = notice_day(terms, loss)
+    risk_code = risk.code if risk else loss.risk
+    due = _notice_day(terms, loss, risk_code)
     if due and notified_on > due:
-        return code, "deadlines.notice", due
-    due = harvest and deadline_day(
-        terms, DeadlineKind.NOTICE_BEFORE_HARVEST, harvest, _risk_code(terms, loss)
-    )
+        return _late_code(terms), "deadlines.notice", due
+    due = harvest and deadline_day(terms, DeadlineKind.NOTICE_BEFORE_HARVEST, harvest, risk_code)
     if due and loss.occurred_on < due < notified_on:
-        return code, "deadlines.notice_before_harvest", due
+        return _late_code(terms), "deadlines.notice_before_harvest", due
     return None
+
+
+def _late_code(terms: Terms) -> str:
+    return "loss_notice_late" if terms.late_notice_bars_loss else "loss_counts_late"
 
 
 def share_fire(lost_kg: Decimal, real_kg: Sequence[Decimal]) -> tuple[Decimal, ...]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from tariffs.rules.book import Book, find_row
 from tariffs.rules.bounds import HUNDRED
-from tariffs.rules.losses import check_loss
+from tariffs.rules.losses import check_loss, total_lost
 from tariffs.rules.tally import Tally
 from tariffs.rules.term_rows import Risk
 from tariffs.rules.terms import Terms, ThresholdBase
@@ -39,12 +39,11 @@ def settle_parcel(
             {"ground": ground_name(book.terms, appraisal.forfeited)},
         )
         return tally.amount
+    passed = []
     groups = _counted_losses(tally, parcel, priced, appraisal, cover_from)
-    passed = [
-        result
-        for (part, _), (risk, losses) in groups.items()
-        if (result := _test(tally, parcel, appraisal, part, risk, losses))
-    ]
+    for (part, _code), (risk, losses) in groups.items():
+        if result := _test(tally, parcel, appraisal, part, risk, losses):
+            passed.append(result)
     if passed:
         _value_damage(tally, priced, appraisal, passed)
         _reduce(tally, parcel, priced, appraisal, passed)
@@ -118,8 +117,17 @@ def _reference(
     return expected, affected
 
 
-def _own_or_line(own: Decimal | None, line: Decimal | None) -> Decimal:
-    return (line or ZERO) if own is None else own
+def _figures(terms: Terms, risk: Risk | None) -> tuple[Decimal, ...]:
+    """The threshold, the absolute franchise and the franchise: the risk's own, or the line's."""
+    line = (
+        terms.threshold_pct or ZERO,
+        terms.absolute_franchise_pct or ZERO,
+        terms.franchise_pct or ZERO,
+    )
+    if risk is None:
+        return line
+    own = (risk.threshold_pct, risk.absolute_franchise_pct, risk.franchise_pct)
+    return tuple(usual if pct is None else pct for pct, usual in zip(own, line, strict=True))
 
 
 def _test(
@@ -131,14 +139,14 @@ def _test(
     losses: list[Loss],
 ) -> _Passed | None:
     terms, area = tally.book.terms, parcel.area_ha
-    pct = _own_or_line(risk.threshold_pct if risk else None, terms.threshold_pct)
-    lost = sum([loss.lost_kg for loss in losses], ZERO)
+    pct, points, franchise = _figures(terms, risk)
+    lost = total_lost(losses)
     whole_kg, affected = _reference(terms, parcel, appraisal, part)
     passes = lost * HUNDRED * area > pct * whole_kg * affected
     facts: dict[str, Fact] = {
         "kg": lost,
         "pct": pct,
-        "basis": terms.threshold_base.value,
+        "basis": str(terms.threshold_base),
         "whole_kg": whole_kg,
         "ha": affected,
         "area": area,
@@ -150,20 +158,19 @@ def _test(
     tally.note("threshold_passed" if passes else "threshold_missed", "threshold_pct", facts)
     if not passes:
         return None
-    points = _own_or_line(
-        risk.absolute_franchise_pct if risk else None, terms.absolute_franchise_pct
-    )
     absolute_kg = min(lost, points * whole_kg * affected / (HUNDRED * area)) if points else ZERO
-    franchise = _own_or_line(risk.franchise_pct if risk else None, terms.franchise_pct)
     return _Passed(lost, absolute_kg, franchise)
 
 
 def _value_damage(
     tally: Tally, priced: PricedParcel, appraisal: Appraisal, passed: list[_Passed]
 ) -> None:
-    lost = sum([group.kg for group in passed], ZERO)
+    lost = borne = ZERO
+    for group in passed:
+        lost += group.kg
+        borne += group.absolute_kg
     tally.start("damage", "damage", lost * priced.price, {"kg": lost, "price": priced.price})
-    if borne := sum([group.absolute_kg for group in passed], ZERO):
+    if borne:
         amount = (lost - borne) * priced.price
         tally.move("absolute_franchise", "absolute_franchise_pct", amount, {"kg": round(borne, 3)})
     if appraisal.compensations or appraisal.deductions:
@@ -173,8 +180,9 @@ def _value_damage(
             "deductions": appraisal.deductions,
         }
         tally.move("adjustments", "adjustments", amount, facts)
-    crop_value = tally.book.round((appraisal.expected_kg or ZERO) * priced.price)
-    tally.cap("valuation_cap", "adjustments", max(priced.capital, crop_value))
+    if tally.amount > priced.capital:
+        crop_value = tally.book.round((appraisal.expected_kg or ZERO) * priced.price)
+        tally.cap("valuation_cap", "adjustments", max(priced.capital, crop_value))
 
 
 def _reduce(
@@ -189,15 +197,15 @@ def _reduce(
     tally.scale_down(
         "proportional_rule", "proportional_rule", declared, expected, ("kg", "whole_kg")
     )
-    due = appraisal.due_rate or ZERO
-    tally.scale_down("misdeclaration", "misdeclaration", priced.rate, due, ("rate", "due_rate"))
+    if due := appraisal.due_rate:
+        tally.scale_down("misdeclaration", "misdeclaration", priced.rate, due, ("rate", "due_rate"))
     tally.cut("husbandry", "husbandry", appraisal.husbandry_pct)
 
 
 def _take_franchise(tally: Tally, passed: list[_Passed]) -> None:
     """Risks with different franchises each bear theirs, on their share of the amount."""
     pct = passed[0].franchise_pct
-    if all(group.franchise_pct == pct for group in passed):
+    if len(passed) == 1 or all(group.franchise_pct == pct for group in passed):
         tally.cut("franchise", "franchise_pct", pct)
         return
     weights = [group.kg - group.absolute_kg for group in passed]

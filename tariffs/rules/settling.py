@@ -72,7 +72,7 @@ def _by_damage(
     amounts = []
     for number, (parcel, figures, found) in enumerate(rows, 1):
         if found is not None:
-            faults += damage_faults(book.terms, number, parcel, found)
+            faults += damage_faults(book.terms, number, parcel.area_ha, found)
         if found is None or faults:
             amounts.append(book.zero)
         else:

@@ -1,10 +1,16 @@
 """An indemnity worked down step by step, each step rounded and recorded."""
 
+from collections.abc import Callable
 from decimal import Decimal
+from functools import partial
+from typing import Any
 
 from tariffs.rules.book import Book
 from tariffs.rules.bounds import HUNDRED
 from tariffs.rules.values import Fact, Step
+
+# A step from its five fields, in half the time of `Step(...)`. A campaign makes millions.
+new_step: Callable[[tuple[Any, ...]], Step] = partial(tuple.__new__, Step)
 
 
 class Tally:
@@ -18,11 +24,11 @@ class Tally:
 
     def note(self, code: str, term: str, facts: dict[str, Fact]) -> None:
         """Records a finding that is no amount of money."""
-        self.steps.append(Step(code, None, self.book.articles[term], facts, self.parcel))
+        self.steps.append(new_step((code, None, self.book.articles[term], facts, self.parcel)))
 
     def start(self, code: str, term: str, amount: Decimal, facts: dict[str, Fact]) -> None:
-        self.amount = self.book.round(amount)
-        self.steps.append(Step(code, self.amount, self.book.articles[term], facts, self.parcel))
+        self.amount = amount = self.book.round(amount)
+        self.steps.append(new_step((code, amount, self.book.articles[term], facts, self.parcel)))
 
     def move(self, code: str, term: str, amount: Decimal, facts: dict[str, Fact]) -> None:
         """Like `start`, keeping the amount before so that the wording can show the change."""

@@ -75,7 +75,7 @@ def _rule_problems(draft: Draft) -> list[Problem]:
     appraisal = draft.appraisal()
     if draft.by_damage:
         parcel = draft.facts.declaration.parcels[draft.number - 1]
-        faults = damage_faults(draft.terms, draft.number, parcel, appraisal)
+        faults = damage_faults(draft.terms, draft.number, parcel.area_ha, appraisal)
     else:
         if appraisal.forfeited and appraisal.final_kg is None:
             appraisal = appraisal._replace(final_kg=rules.ZERO)
