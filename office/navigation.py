@@ -2,14 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 from django.conf import settings
 from django.db import models
 from django.http import HttpRequest
 from django.template.loader import render_to_string
-from django.urls import resolve, reverse
+from django.urls import ResolverMatch, resolve, reverse
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
@@ -43,12 +43,16 @@ class MenuItem:
     order: int = 50
     roles: tuple[str, ...] = ()
 
-    @property
+    @cached_property
     def url(self) -> str:
         return reverse(self.url_name)
 
+    @cached_property
+    def _view(self) -> ResolverMatch:
+        return resolve(self.url)
+
     def is_for(self, user: User) -> bool:
-        return may_open(user, resolve(self.url)) and (not self.roles or user.has_role(*self.roles))
+        return may_open(user, self._view) and (not self.roles or user.has_role(*self.roles))
 
 
 @dataclass(frozen=True)

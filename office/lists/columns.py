@@ -72,9 +72,9 @@ class MomentColumn(DayColumn):
 class StateColumn(tables.Column):
     """A model's field with choices, as a badge."""
 
-    def render(self, record: Any, bound_column: Any) -> str:
-        owner, field = Accessor(bound_column.accessor).penultimate(record)
-        return components.state(owner, field)
+    def render(self, value: str, record: Any, bound_column: Any) -> str:
+        owner, field = bound_column.accessor.penultimate(record)
+        return components.badge(value, components.tone_of(owner, field))
 
     def value(self, value: object) -> str:
         return str(value)

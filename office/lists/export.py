@@ -1,6 +1,5 @@
 """A list as a spreadsheet: every page of it, with the same search, filters and order."""
 
-from collections.abc import Iterator
 from html import unescape
 from typing import Any
 
@@ -10,9 +9,9 @@ from django.utils.html import strip_tags
 from django.utils.safestring import SafeString
 from django.utils.text import capfirst, slugify
 from django_tables2 import Table
-from django_tables2.rows import BoundRow
 
 from common.sheets import sheet_response
+from office.lists.cells import exported_rows
 
 FORMATS = ("xlsx", "csv")
 
@@ -20,17 +19,11 @@ FORMATS = ("xlsx", "csv")
 def export_table(table: Table, title: str, format: str) -> FileResponse:
     columns = [column for column in table.columns if not column.column.exclude_from_export]
     headers = [capfirst(str(column.header)) for column in columns]
-    rows = _rows(table, [column.name for column in columns])
-    return sheet_response(slugify(title), headers, rows, format)
-
-
-def _rows(table: Table, names: list[str]) -> Iterator[list[Any]]:
     records = table.data.data
     if isinstance(records, QuerySet):
         records = records.iterator(chunk_size=2000)
-    for record in records:
-        row = BoundRow(record, table)
-        yield [_plain(row.get_cell_value(name)) for name in names]
+    rows = ([_plain(value) for value in row] for row in exported_rows(table, columns, records))
+    return sheet_response(slugify(title), headers, rows, format)
 
 
 def _plain(value: Any) -> Any:

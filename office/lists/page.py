@@ -23,7 +23,9 @@ from common.errors import Refusal
 from common.formats import format_number
 from common.text import fold
 from office.access import signed_in
+from office.lists.cells import drawn_rows
 from office.lists.export import FORMATS, export_table
+from office.lists.filters import drawn_filters
 from office.lists.searching import with_every_word
 from office.models import User
 
@@ -102,9 +104,12 @@ class ListPage(ContextMixin, View):
         rows, filter_form = self._narrow(self.get_queryset())
         table = self._sorted_table(rows)
         if self.exportable and request.GET.get("export") in FORMATS:
-            if len(table.rows) <= self.export_limit:
+            if self._fits_an_export(rows):
                 return export_table(table, str(self.get_title()), request.GET["export"])
-            text = _("An export holds at most %(limit)s rows. Narrow the list and try again.")
+            text = _(
+                "An export holds at most %(limit)s rows, and this list has more. "
+                "Narrow it with the search or the filters, and export it in parts."
+            )
             messages.error(request, text % {"limit": format_number(self.export_limit)})
 
         list_id = f"list-{slugify(request.path.replace('/', ' '))}"
@@ -117,6 +122,7 @@ class ListPage(ContextMixin, View):
             "view": self,
             "title": self.get_title(),
             "table": table,
+            "rows": drawn_rows(table, table.paginated_rows.data),
             "count": table.paginator.count,
             "has_more": has_more,
             "pages": table.paginator.get_elided_page_range(
@@ -132,10 +138,16 @@ class ListPage(ContextMixin, View):
         }
         if target == f"{list_id}-rows":
             return render(request, "components/list_rows.html", context)
+        context["filters"] = drawn_filters(filter_form or ())
         if getattr(request, "embedded", False):
             return render(request, "components/list.html", context)
         context = self.get_context_data(links=self.get_links(), **context)
         return render(request, self.template_name, context)
+
+    def _fits_an_export(self, rows: Any) -> bool:
+        most = self.export_limit
+        found = counting.count_up_to(rows, most + 1) if isinstance(rows, QuerySet) else len(rows)
+        return found <= most
 
     @staticmethod
     def _names(form: Any) -> list[str]:

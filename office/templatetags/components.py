@@ -1,5 +1,6 @@
 """The pieces that screens are made of. docs/screens.md shows each in use."""
 
+from functools import cache
 from typing import Any
 
 from django import template
@@ -31,6 +32,7 @@ _TONES = {state: tone for tone, states in _USUAL_STATES.items() for state in sta
 
 
 @register.simple_tag
+@cache
 def icon(name: str) -> SafeString:
     sprite = static("vendor/tabler-icons/sprite.svg")
     return format_html(
@@ -46,12 +48,16 @@ def badge(label: object, tone: str = "neutral") -> SafeString:
     return format_html('<span class="badge state tone-{}">{}</span>', tone, label)
 
 
+def tone_of(record: Any, field: str) -> str:
+    """The model's `STATE_TONES` overrides the usual colours."""
+    value = getattr(record, field)
+    return getattr(record, "STATE_TONES", {}).get(value) or _TONES.get(value, "neutral")
+
+
 @register.simple_tag
 def state(record: Any, field: str = "state") -> SafeString:
-    """A choice as a badge. The model's `STATE_TONES` overrides the usual colours."""
-    tones = _TONES | getattr(record, "STATE_TONES", {})
-    label = getattr(record, f"get_{field}_display")()
-    return badge(label, tones.get(getattr(record, field), "neutral"))
+    """A choice as a badge."""
+    return badge(getattr(record, f"get_{field}_display")(), tone_of(record, field))
 
 
 @register.simple_block_tag
