@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from django.db.models import QuerySet
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
@@ -14,6 +15,13 @@ from common import pdf
 from common.formats import format_date
 from tariffs import rules
 from tariffs.wording import article
+
+
+def printable(rows: QuerySet[Notice]) -> QuerySet[Notice]:
+    """With all that a notice's page and papers read, and each version's terms parsed once."""
+    way = "claim__application"
+    rows = rows.select_related("parcel__appraisal", f"{way}__insured", f"{way}__tomador")
+    return rows.prefetch_related(f"{way}__version", f"{way}__line")
 
 
 def acknowledgement(notice: Notice) -> pdf.Document:

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from datetime import timedelta
 from typing import Any
 
-from django.db.models import QuerySet
 from django.http import Http404, HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
@@ -28,13 +27,6 @@ from tariffs.wording import article
 _NEAR = timedelta(days=2)
 
 
-def printable(rows: QuerySet[Notice]) -> QuerySet[Notice]:
-    """With all that a notice's page and papers read, and each version's terms parsed once."""
-    way = "claim__application"
-    rows = rows.select_related("parcel__appraisal", f"{way}__insured", f"{way}__tomador")
-    return rows.prefetch_related(f"{way}__version", f"{way}__line")
-
-
 def todays(claim: Claim, *fields: str) -> dict[str, Any]:
     """Today for these fields, unless the campaign is past and has its own dates."""
     today = timezone.localdate()
@@ -44,7 +36,7 @@ def todays(claim: Claim, *fields: str) -> dict[str, Any]:
 
 
 def _notice(request: HttpRequest, pk: int) -> Notice:
-    return get_object_or_404(printable(Notice.objects.visible_to(signed_in(request))), pk=pk)
+    return get_object_or_404(papers.printable(Notice.objects.visible_to(signed_in(request))), pk=pk)
 
 
 def _form(

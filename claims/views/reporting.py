@@ -6,7 +6,7 @@ from django.contrib import messages
 from django.db.models import Count, QuerySet
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404, render
 from django.urls import path, reverse
 from django.utils import timezone
 from django.utils.html import format_html
@@ -14,23 +14,20 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django_tables2 import Column
 
-from claims.documents.notices import acknowledgement
 from claims.forms.notices import HarvestForm, ReportForm
 from claims.forms.picking import PickingForm
 from claims.models import Notice, Storm
 from claims.services.fact_dates import is_running, may_backdate
 from claims.services.harvests import record_harvest
 from claims.services.notices import Given, give_notices, report_storm
-from claims.views.notices import printable
-from common.pdf import pdf_response
+from claims.services.printouts import Acknowledgements
 from office.access import DESK, allow, signed_in
 from office.lists import ListPage, Table
 from office.navigation import Group, MenuItem
 from office.pages import form_page
 from policies.models import Application, Colectivo, Parcel
+from policies.views.printing import serve
 from tariffs.rules import Terms
-
-_PER_FILE = 500
 
 
 class ColectivoTable(Table):
@@ -124,19 +121,14 @@ def storm(request: HttpRequest, pk: int) -> HttpResponseBase:
         "storm": found,
         "total": total,
         "states": [(state.label, counts.get(state, 0)) for state in Notice.State],
-        "files": [(at, at + 1, min(at + _PER_FILE, total)) for at in range(0, total, _PER_FILE)],
     }
     return render(request, "claims/storm.html", context)
 
 
 @allow(*DESK)
-def storm_acknowledgements(request: HttpRequest, pk: int, start: int) -> HttpResponseBase:
+def storm_acknowledgements(request: HttpRequest, pk: int) -> HttpResponseBase:
     found = get_object_or_404(Storm.objects.visible_to(signed_in(request)), pk=pk)
-    start = min(start, found.notices.count())
-    notices = printable(found.notices.order_by("pk"))[start : start + _PER_FILE]
-    if not notices:
-        return redirect(found)
-    return pdf_response(map(acknowledgement, notices), f"{_('Acknowledgements')} {found}")
+    return serve(request, Acknowledgements(found))
 
 
 def _insured_parcels() -> QuerySet[Parcel]:
@@ -223,7 +215,7 @@ urlpatterns = [
     path("tormentas/", ChooseColectivo.as_view(), name="choose_colectivo"),
     path("tormentas/nueva/<int:pk>/", report_for_colectivo, name="report_storm"),
     path("tormentas/<int:pk>/", storm, name="storm"),
-    path("tormentas/<int:pk>/acuses/<int:start>/", storm_acknowledgements, name="storm_pdf"),
+    path("tormentas/<int:pk>/acuses/", storm_acknowledgements, name="storm_pdf"),
     path("siniestros/nuevo/<int:pk>/", report_for_application, name="give_notice"),
     path("recoleccion/colectivo/<int:pk>/", harvest, {"model": Colectivo}, "harvest_colectivo"),
     path("recoleccion/aplicacion/<int:pk>/", harvest, {"model": Application}, "harvest"),

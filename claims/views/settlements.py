@@ -11,13 +11,14 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.urls import path, reverse
 from django.utils.translation import gettext_lazy as _
-from django.utils.translation import gettext_noop
 
+from claims.documents.statements import statement_documents
 from claims.models import Settlement
-from claims.services import statement_pdf
-from claims.services.statements import latest_settlements, statements
+from claims.services.printouts import Statements
+from claims.services.statements import statements
 from common.counting import recent_if_many
-from common.downloads import stored_file_response
+from common.errors import Refusal
+from common.formats import format_number
 from common.pdf import pdf_response
 from office.access import DESK, allow, signed_in
 from office.lists import (
@@ -30,11 +31,13 @@ from office.lists import (
     Table,
     selected_ids,
 )
-from office.models import Job, Role
+from office.models import Role
 from office.navigation import Group, MenuItem, Panel, Section
 from office.pages import run_action
-from office.services import jobs
 from policies.models import Colectivo
+from policies.services.printing import VOLUME
+from policies.views.colectivos import visible_colectivo
+from policies.views.printing import serve
 from tariffs.models import Line
 
 NEWEST_SHOWN = 6
@@ -110,59 +113,29 @@ def statement_page(request: HttpRequest, pk: int) -> HttpResponse:
 @allow(*DESK)
 def statement_file(request: HttpRequest, pk: int) -> HttpResponseBase:
     settlement = get_object_or_404(visible(request), pk=pk)
-    content = statement_pdf.print_statements(visible(request).filter(pk=pk))
-    return pdf_response(content, f"{_('settlement')} {settlement}")
-
-
-def _download(settlements: QuerySet[Settlement], name: object) -> HttpResponseBase:
-    return pdf_response(statement_pdf.print_statements(settlements), str(name), inline=False)
+    documents = statement_documents(visible(request).filter(pk=pk))
+    return pdf_response(documents, f"{_('settlement')} {settlement}")
 
 
 @allow(*DESK)
 def print_selected(request: HttpRequest) -> HttpResponseBase:
-    return run_action(
-        request,
-        lambda: _download(visible(request).filter(pk__in=selected_ids(request)), _("Settlements")),
-        back="claims:settlements",
-    )
+    def download() -> HttpResponseBase:
+        chosen = visible(request).filter(pk__in=selected_ids(request))
+        if not (count := chosen.count()):
+            raise Refusal(str(Statements.if_empty))
+        if count > VOLUME:
+            text = _(
+                "One file holds up to %(most)s statements. Print them from the list, in parts."
+            )
+            raise Refusal(text % {"most": format_number(VOLUME)})
+        return pdf_response(statement_documents(chosen), str(_("Settlements")), inline=False)
+
+    return run_action(request, download, back="claims:settlements")
 
 
 @allow(*DESK)
 def print_colectivo(request: HttpRequest, pk: int) -> HttpResponseBase:
-    user = signed_in(request)
-    colectivo = get_object_or_404(Colectivo.objects.visible_to(user), pk=pk)
-
-    def act() -> object:
-        settlements = latest_settlements(colectivo)
-        statement_pdf.require_printable(count := settlements.count())
-        if count <= statement_pdf.MOST_WHILE_WAITING:
-            return _download(settlements, f"{_('Settlements')} {colectivo.reference}")
-        title = gettext_noop("Printing a colectivo's statements")
-        return jobs.enqueue(statement_pdf.JOB, title=title, by=user, colectivo=colectivo.pk)
-
-    return run_action(request, act, back="claims:settlements")
-
-
-def _printed(request: HttpRequest, pk: int) -> tuple[Job, Colectivo]:
-    user = signed_in(request)
-    job = get_object_or_404(
-        Job.objects.visible_to(user), pk=pk, kind=statement_pdf.JOB, state=Job.State.DONE
-    )
-    return job, get_object_or_404(Colectivo.objects.visible_to(user), pk=job.arguments["colectivo"])
-
-
-@allow(*DESK)
-def printed_page(request: HttpRequest, pk: int) -> HttpResponse:
-    job, colectivo = _printed(request, pk)
-    context = {"job": job, "colectivo": colectivo, "kept": statement_pdf.printed_file(job).exists()}
-    return render(request, "claims/settlement/printed.html", context)
-
-
-@allow(*DESK)
-def printed_file(request: HttpRequest, pk: int) -> HttpResponseBase:
-    job, colectivo = _printed(request, pk)
-    name = f"{_('Settlements')} {colectivo.reference}.pdf"
-    return stored_file_response(statement_pdf.printed_file(job), name, "application/pdf")
+    return serve(request, Statements(visible_colectivo(request, pk)))
 
 
 def newly_settled(request: HttpRequest) -> tuple[str, dict[str, Any]] | None:
@@ -187,8 +160,6 @@ urlpatterns = [
     path("liquidaciones/<int:pk>/pdf/", statement_file, name="settlement_pdf"),
     path("liquidaciones/imprimir/", print_selected, name="print_statements"),
     path("liquidaciones/colectivo/<int:pk>/", print_colectivo, name="colectivo_statements"),
-    path("liquidaciones/impresas/<int:pk>/", printed_page, name="printed_statements"),
-    path("liquidaciones/impresas/<int:pk>/pdf/", printed_file, name="printed_statements_pdf"),
 ]
 menu = [MenuItem(_("Settlements"), "claims:settlements", Group.CLAIMS, "report-money", order=80)]
 panels = [Panel(newly_settled, (Role.CLERK,), order=60)]

@@ -16,8 +16,8 @@ schedule = {
 
 @jobs.handler(printing.PRINT_JOB)
 def print_documents(job: Job) -> dict[str, Any]:
-    batch, progress = printing.Batch.of_job(job), partial(jobs.report_progress, job)
-    return {"name": printing.print_batch(batch, printing.file_of(job), progress)}
+    printout, progress = printing.printout_of(job), partial(jobs.report_progress, job)
+    return {"name": printing.write(printout, printing.file_of(job), progress)}
 
 
 @shared_task(name="policies.discard_old_prints")

@@ -61,7 +61,7 @@ def addresses(members, notify, adjuster):
     keys |= dict.fromkeys(["report_storm", "harvest_colectivo", "colectivo_claims"], [colectivo.pk])
     keys |= dict.fromkeys(["give_notice", "harvest"], [application.pk])
     keys |= dict.fromkeys(["storm", "storm_notices"], [storm.pk])
-    keys |= {"storm_pdf": [storm.pk, 0], "rejection_letter": [rejected.pk]}
+    keys |= {"storm_pdf": [storm.pk], "rejection_letter": [rejected.pk]}
     keys |= {"cancel_visit": [visit.pk], "documents_supplied": [asked.pk]}
     modules = (assignment, claim_lists, claim_page, notices, reporting)
     assert set(keys) == {p.name for m in modules for p in m.urlpatterns if p.pattern.converters}

@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from office.models import Job
-from policies.services import printing
+from policies.services import printing, printouts
 from policies.services.single_receipt import issue_single_receipt
 from tariffs import rules
 from tariffs.services.loading import load_line
@@ -17,7 +17,7 @@ from tests.support import invented
 from tests.support import rules as shipped
 from tests.support.pdf import pdf_pages
 
-KINDS = tuple(printing.DOCUMENTS)
+KINDS = tuple(printouts.DOCUMENTS)
 
 
 def address(name, record, *kind):

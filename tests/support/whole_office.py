@@ -12,7 +12,7 @@ from django.utils import timezone, translation
 from PIL import Image
 
 from claims.models import BatchFile, Claim, Dispute, PayoutBatch, SettlementRun
-from claims.services import runs, statement_pdf
+from claims.services import runs
 from claims.services.appraisals import Lost, record_appraisal
 from claims.services.books import check_books
 from claims.services.claims import reopen
@@ -46,6 +46,7 @@ from policies.services.idempotency import once
 from policies.services.individuals import save_individual_draft
 from policies.services.on_account import refund_credit
 from policies.services.payees import name_payee
+from policies.services.printouts import RemesaList
 from policies.services.reversals import reverse_payment
 from policies.services.single_receipt import issue_single_receipt
 from policies.services.slips import attach_slip
@@ -227,10 +228,7 @@ def _lines(o):
 
 
 def _background(o):
-    printed = {"title": "Statements", "by": o.clerk, "colectivo": o.colectivo.pk}
-    o.statements_job = jobs.enqueue(statement_pdf.JOB, **printed)
-    batch = printing.Batch(printing.REMESA_LIST, o.remesa)
-    o.printing_job = printing.order_printing(batch=batch, by=o.clerk)
+    o.printing_job = printing.order_printing(printout=RemesaList(o.remesa), by=o.clerk)
     for pk in Job.objects.filter(state="queued").values_list("pk", flat=True):
         jobs.run(pk)
     o.feed = feeds.issue(user=o.clerk, now=timezone.now())

@@ -47,7 +47,6 @@ def url_arguments(o):
         "cover_member": [cover.pk, member],
         "iban_change": ["insured", Insured.objects.exclude(pending_iban="").latest("pk").pk],
         "by_tomador": ["tomadores"],
-        "storm_page": [records["storm"].pk, 0],
         "parcel": [o.claim.pk, o.notice.parcel.number],
         "expert": [o.dispute.pk, "insured"],
         "costs_acta": [costs, 1],

@@ -4,10 +4,11 @@ import pytest
 from django.urls import reverse
 
 from claims.models import Claim, Loss, Notice, Settlement, SettlementRun
-from claims.services import runs, statement_pdf
+from claims.services import runs
 from office.models import Job
 from office.navigation import sections_for
 from policies.models import Colectivo, Parcel
+from policies.services import printing
 from tests.support import invented
 from tests.support.field import vineyards
 from tests.support.pdf import pdf_pages
@@ -132,11 +133,11 @@ def test_a_colectivo_prints_each_members_last_statement(client, clerk, hailed, s
     claims = hailed(4000, 5000)
     client.force_login(clerk)
     address = url("colectivo_statements", Colectivo.objects.get().pk)
-    assert "No hay liquidaciones" in client.post(address, follow=True).text
+    assert "No hay liquidaciones" in client.get(address, follow=True).text
     settle()
     correct(claims[0], 6000)
     settle()
-    first, second = pages(client.post(address))
+    first, second = pages(client.get(address))
     assert f"{claims[0]}/2" in first
     assert f"{claims[1]}/1" in second
     assert "Socio Inventado 1" in client.get("/").text
@@ -145,20 +146,19 @@ def test_a_colectivo_prints_each_members_last_statement(client, clerk, hailed, s
 def test_a_large_colectivo_is_printed_by_a_worker(
     client, clerk, other_clerk, hailed, settle, monkeypatch, at_once
 ):
-    monkeypatch.setattr(statement_pdf, "MOST_WHILE_WAITING", 1)
+    monkeypatch.setattr(printing, "AT_ONCE_PAGES", 1)
     hailed(4000, 5000)
     settle()
     client.force_login(clerk)
     with at_once():
         address = client.post(url("colectivo_statements", Colectivo.objects.get().pk)).url
-    job = Job.objects.get(kind=statement_pdf.JOB)
-    download = url("printed_statements_pdf", job.pk)
+    job = Job.objects.get(kind=printing.PRINT_JOB)
+    download = reverse("policies:printed_file", args=[job.pk])
     assert download in client.get(address, follow=True).text
     assert len(pages(client.get(download))) == 2
 
     client.force_login(other_clerk)
     assert client.get(download).status_code == 404
-    assert client.get(url("printed_statements", job.pk)).status_code == 404
 
 
 def test_the_claims_page_says_what_it_waits_for(rf, clerk, hailed, settle):

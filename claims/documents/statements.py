@@ -1,10 +1,7 @@
-"""Statements on paper: one, or a whole colectivo's in one file."""
+"""A settlement's statement, on paper."""
 
 from collections.abc import Iterator
-from datetime import datetime
-from pathlib import Path
 
-from django.conf import settings
 from django.db.models import QuerySet
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
@@ -12,43 +9,13 @@ from django.utils.translation import gettext as _
 from claims.models import Settlement
 from claims.services.statements import Statement, statements
 from common import pdf
-from common.errors import Refusal
-from common.formats import format_date, format_number
+from common.formats import format_date
 from common.money import Currency
-from office.models import Job
 from tariffs.wording import ExplainedStep
 
-JOB = "claims.print_statements"
-# More than this are printed by a worker, and one file holds no more than the second figure.
-MOST_WHILE_WAITING = 100
-MOST_IN_A_FILE = 5000
 
-
-def print_statements(settlements: QuerySet[Settlement]) -> bytes:
-    require_printable(settlements.count())
-    return pdf.render_pdf(map(_document, statements(settlements)))
-
-
-def require_printable(count: int) -> None:
-    if not count:
-        raise Refusal(_("There are no settlements to print."))
-    if count > MOST_IN_A_FILE:
-        text = _("One file holds up to %(most)s statements. Print them from the list, in parts.")
-        raise Refusal(text % {"most": format_number(MOST_IN_A_FILE)})
-
-
-def printed_file(job: Job) -> Path:
-    return _folder() / f"{job.pk}.pdf"
-
-
-def forget_printed_files(*, before: datetime) -> None:
-    for path in _folder().glob("*.pdf"):
-        if path.stat().st_mtime < before.timestamp():
-            path.unlink(missing_ok=True)
-
-
-def _folder() -> Path:
-    return Path(settings.MEDIA_ROOT) / "statements"
+def statement_documents(settlements: QuerySet[Settlement]) -> Iterator[pdf.Document]:
+    return map(_document, statements(settlements))
 
 
 def _document(statement: Statement) -> pdf.Document:

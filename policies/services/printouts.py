@@ -1,0 +1,76 @@
+"""What is printed for a whole colectivo or remesa."""
+
+from collections.abc import Iterator
+
+from django.db.models import QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from common import pdf
+from policies.documents.certificate import certificate
+from policies.documents.declaration import declaration
+from policies.documents.parts import loaded
+from policies.documents.receipts import receipt
+from policies.documents.remesa_list import remesa_list
+from policies.models import Application, Colectivo, Remesa
+from policies.models.applications import LIVE
+from policies.services.printing import Printout
+from policies.services.standing import total
+
+DOCUMENTS = {"declaracion": declaration, "certificado": certificate, "recibo": receipt}
+_ROWS_A_PAGE = 30
+_BY_NAME = ("insured__search_text", "pk")
+
+
+class _OfEachMember(Printout):
+    model = Colectivo
+    states = tuple(LIVE)
+
+    @property
+    def rows(self) -> QuerySet[Application]:
+        return self.record.applications.filter(state__in=self.states).order_by(*_BY_NAME)
+
+    def documents(self, rows: QuerySet[Application]) -> Iterator[pdf.Document]:
+        return map(DOCUMENTS[self.kind], loaded(rows))
+
+    def pages(self) -> int:
+        return self.rows.count() + total(self.rows, "parcel_count") // _ROWS_A_PAGE
+
+
+class Declarations(_OfEachMember):
+    kind = "declaracion"
+    title = _("All the declarations")
+
+
+class Certificates(_OfEachMember):
+    kind = "certificado"
+    title = _("All the certificates")
+    states = (Application.State.IN_FORCE,)
+
+
+class Receipts(_OfEachMember):
+    kind = "recibo"
+    title = _("All the receipts")
+
+
+class RemesaList(Printout):
+    kind = "relacion"
+    model = Remesa
+    title = _("Remesa's list")
+    # A balance has no applications, and is printed all the same.
+    is_empty = False
+
+    @property
+    def rows(self) -> QuerySet[Application]:
+        return self.record.applications.order_by(*_BY_NAME)
+
+    def documents(self, rows: QuerySet[Application]) -> Iterator[pdf.Document]:
+        yield remesa_list(self.record, rows)
+
+    def pages(self) -> int:
+        return self.rows.count() // _ROWS_A_PAGE
+
+
+OF_A_COLECTIVO: dict[str, type[Printout]] = {
+    each.kind: each for each in (Declarations, Certificates, Receipts)
+}
+printouts = [*OF_A_COLECTIVO.values(), RemesaList]
