@@ -1,18 +1,24 @@
 """Writing many rows without building model instances: COPY on PostgreSQL, batches on SQLite.
 
 Fields go by attribute name (`application_id`). A JSON value may be given already encoded, as
-bytes. Each call is atomic, and `rows` may run queries while it is being read.
+bytes. Each call is atomic, runs no query if there are no rows, and lets `rows` run queries while
+it is being read.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import nullcontext
 from decimal import Decimal
 from functools import lru_cache, partial
+from io import BytesIO
+from itertools import chain
 from typing import Any
 
 import orjson
 from django.db import connection, models, transaction
 from django.utils import timezone
+from psycopg.copy import Copy, FileWriter
 
+from common.backlog import current_backlog
 from common.chunks import chunks
 
 BATCH_ROWS = 5000
@@ -21,15 +27,13 @@ _PASSED_AS_GIVEN = (models.IntegerField, models.CharField, models.TextField, mod
 
 Row = Sequence[Any]
 Model = type[models.Model]
+_NO_ROWS: Iterable[Row] = ()
 
 
-def insert_rows(
-    model: Model, fields: Sequence[str], rows: Iterable[Row], *, streamed: bool = False
-) -> int:
-    """Insert the rows and count them. Fields that are not named get their default.
-
-    `streamed` rows must run no query: the server stores each while the next is being made.
-    """
+def insert_rows(model: Model, fields: Sequence[str], rows: Iterable[Row]) -> int:
+    """Insert the rows and count them. Fields that are not named get their default."""
+    if (rows := _unless_empty(rows)) is _NO_ROWS:
+        return 0
     named = _fields(model, fields)
     fixed, fresh = _defaults(model, named)
     columns = [*named, *fresh, *fixed]
@@ -37,15 +41,17 @@ def insert_rows(
     if fresh:
         rows = ((*row, *(field.get_default() for field in fresh)) for row in rows)
     count = 0
-    with transaction.atomic(), connection.cursor() as cursor:
-        for batch in [rows] if streamed else chunks(iter(rows), BATCH_ROWS):
-            prepared = _prepare([*named, *fresh], batch, constants)
-            count += _write(cursor, _table(model), columns, prepared)
+    with nullcontext() if current_backlog() else transaction.atomic():
+        for batch in chunks(rows, BATCH_ROWS):
+            _write(_table(model), columns, _prepare([*named, *fresh], batch, constants))
+            count += len(batch)
     return count
 
 
 def update_rows(model: Model, fields: Sequence[str], rows: Iterable[Row]) -> int:
     """Set `fields` on each row, given as its primary key and then the values. Counts matches."""
+    if (rows := _unless_empty(rows)) is _NO_ROWS:
+        return 0
     key, *named = _fields(model, [model._meta.pk.attname, *fields])
     assignments = ", ".join(f"{_column(field)} = %s" for field in named)
     one_row = f"UPDATE {_table(model)} SET {assignments} WHERE {_column(key)} = %s"
@@ -80,6 +86,12 @@ def reserve_ids(model: Model, count: int) -> Sequence[int]:
         cursor.execute("SELECT seq FROM sqlite_sequence WHERE name = %s", [table])
         last = cursor.fetchone()[0]
     return range(last - count + 1, last + 1)
+
+
+def _unless_empty(rows: Iterable[Row]) -> Iterable[Row]:
+    rest = iter(rows)
+    first = next(rest, None)
+    return _NO_ROWS if first is None else chain([first], rest)
 
 
 def _table(model: Model) -> str:
@@ -155,16 +167,27 @@ def _prepare(fields: list[models.Field], rows: Iterable[Row], constants: Row = (
         yield values
 
 
-def _write(cursor: Any, table: str, fields: list[models.Field], batch: Iterable[Row]) -> int:
+def _write(table: str, fields: list[models.Field], batch: Iterable[Row]) -> None:
     columns = ", ".join(map(_column, fields))
     if connection.vendor != "postgresql":
         slots = ", ".join(["%s"] * len(fields))
-        cursor.executemany(f"INSERT INTO {table} ({columns}) VALUES ({slots})", batch)
-        return cursor.rowcount
-    with connection.wrap_database_errors, cursor.copy(f"COPY {table} ({columns}) FROM STDIN") as to:
-        for row in batch:
-            to.write_row(row)
-    return cursor.rowcount
+        with connection.cursor() as cursor:
+            cursor.executemany(f"INSERT INTO {table} ({columns}) VALUES ({slots})", batch)
+        return
+    server, encoded = connection.connection, BytesIO()
+
+    def send() -> None:
+        with server.cursor() as cursor, cursor.copy(f"COPY {table} ({columns}) FROM STDIN") as copy:
+            copy.write(encoded.getbuffer())
+
+    with connection.wrap_database_errors:
+        with Copy(server.cursor(), writer=FileWriter(encoded)) as copy:
+            for row in batch:
+                copy.write_row(row)
+        if backlog := current_backlog():
+            backlog.add(send)
+        else:
+            send()
 
 
 def _update_through_copy(
@@ -174,7 +197,7 @@ def _update_through_copy(
     cursor.execute(
         f"CREATE TEMPORARY TABLE bulk_new AS SELECT {pk}, {', '.join(names)} FROM {table} LIMIT 0"
     )
-    _write(cursor, "bulk_new", [key, *fields], batch)
+    _write("bulk_new", [key, *fields], batch)
     assignments = ", ".join(f"{name} = bulk_new.{name}" for name in names)
     # The range keeps the planner from scanning a whole large table for each batch.
     keys = [row[0] for row in batch]

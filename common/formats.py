@@ -1,5 +1,6 @@
 """Figures and dates as people read them, in the active language."""
 
+from collections.abc import Callable
 from datetime import date, datetime
 from decimal import ROUND_HALF_UP, Decimal
 
@@ -34,9 +35,13 @@ def format_money(amount: Decimal, currency: Currency | str) -> str:
 
 def format_units(units: int, currency: Currency | str) -> str:
     """A stored amount: pesetas, or cents."""
-    currency = Currency(currency)
-    text = f"{currency.from_units(units):,f}"
-    return f"{text.translate(_SWAP_MARKS) if decimal_mark() == ',' else text} {currency.symbol}"
+    return units_formatter(Currency(currency))(units)
+
+
+def units_formatter(currency: Currency) -> Callable[[int], str]:
+    """For many amounts: asking for the active language takes longer than writing one."""
+    marks, symbol = _SWAP_MARKS if decimal_mark() == "," else {}, currency.symbol
+    return lambda units: f"{currency.from_units(units):,f}".translate(marks) + f" {symbol}"
 
 
 def format_date(day: date | None) -> str:

@@ -1,6 +1,6 @@
 """A tomador's register of insured."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
 from django.utils.translation import gettext_noop
@@ -51,20 +51,26 @@ def find_members(tomador_id: int | None, nifs: Collection[str]) -> dict[str, Mem
 
 
 def save_members(
-    tomador_id: int, given: Iterable[Details], known: dict[str, Member], *, by: User | None
-) -> dict[str, int]:
-    """Add the new ones and update those in `known`. Gives each NIF's record."""
+    tomador_id: int,
+    given: Iterable[Details],
+    known: dict[str, Member],
+    fresh_ids: Iterator[int] | None = None,
+    *,
+    by: User | None,
+) -> None:
+    """Add the new ones and update the others, in `known` too. `fresh_ids` are reserved ones."""
     by_nif = {details.nif: details for details in given}
-    new = [details for nif, details in by_nif.items() if nif not in known]
-    ids = dict(zip((each.nif for each in new), reserve_ids(Insured, len(new)), strict=True))
+    pairs = [(known[nif], known[nif].updated(each)) for nif, each in by_nif.items() if nif in known]
+    unknown = [details for nif, details in by_nif.items() if nif not in known]
+    ids = fresh_ids or iter(reserve_ids(Insured, len(unknown)))
+    new = [Member(next(ids), details, "") for details in unknown]
     insert_rows(
         Insured,
         ("id", "tomador_id", "entered_by_id", "search_text", *Details._fields),
-        ((ids[each.nif], tomador_id, by and by.pk, _searchable(each), *each) for each in new),
+        ((pk, tomador_id, by and by.pk, _searchable(each), *each) for pk, each, _iban in new),
     )
-    pairs = [(old, old.updated(by_nif[nif])) for nif, old in known.items() if nif in by_nif]
     _update([(old, now) for old, now in pairs if old != now], by)
-    return ids | {nif: member.id for nif, member in known.items()}
+    known.update((each.details.nif, each) for each in [*new, *(now for _old, now in pairs)])
 
 
 def _update(changes: list[tuple[Member, Member]], by: User | None) -> None:

@@ -9,6 +9,7 @@ from django.db.models import Count, Max, Q, QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
+from common.backlog import writing_behind
 from common.chunks import chunks
 from common.errors import Problem, Refusal, refuse_any
 from common.formats import format_date, format_units
@@ -91,6 +92,7 @@ def bill_batch(
         on=facts["day"], application_count=facts["count"], **totals(sent),
     )  # fmt: skip
     _note_sending(remesa, by)
+    deadlines.refresh(Colectivo, [colectivo.pk])
     return remesa
 
 
@@ -105,7 +107,8 @@ def _note_sending(remesa: Remesa, by: User | None) -> None:
     payable = format_units(remesa.payable, remesa.currency)
     audit.record(by, gettext_noop("Remesa sent, with %(payable)s to pay"), remesa, payable=payable)
     members = remesa.applications.values_list("pk", "nif")
-    audit_each(by, gettext_noop("Sent in remesa %(remesa)s"), members, remesa=remesa.reference)
+    with writing_behind():
+        audit_each(by, gettext_noop("Sent in remesa %(remesa)s"), members, remesa=remesa.reference)
 
 
 def chosen_drafts(

@@ -141,7 +141,9 @@ def _candidates(source: Colectivo, line: Line) -> list[Renewal]:
 def _price(renewals: list[Renewal], checker: Checker) -> None:
     currency = checker.line.currency
     for chunk in chunks(renewals):
-        results = checker.check_each([each.entry for each in chunk], updates_drafts=False)
+        entries = [each.entry for each in chunk]
+        checker.look_up(entries)
+        results = checker.check_each(entries, updates_drafts=False)
         for renewal, result in zip(chunk, results, strict=True):
             if isinstance(result, Refusal):
                 renewal.after, renewal.obstacle = None, " ".join(map(_worded, result.problems))

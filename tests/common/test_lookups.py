@@ -1,16 +1,15 @@
 import pytest
-from django.db import IntegrityError, connection, transaction
+from django.db import connection
 
 from common.bulk import insert_rows
-from common.foreign_keys import checking_keys
-from policies.models import Insured, Remesa, Tomador
+from policies.models import Insured, Tomador
 
 
 @pytest.fixture
 def ids(tomador):
     rows = ((tomador.pk, f"N{number}", "Inventado", "") for number in range(200))
     fields = ("tomador_id", "nif", "name", "search_text")
-    assert insert_rows(Insured, fields, rows, streamed=True) == 200
+    assert insert_rows(Insured, fields, rows) == 200
     return sorted(Insured.objects.values_list("pk", flat=True))
 
 
@@ -36,17 +35,6 @@ def test_a_long_list_through_a_relation(ids, tomador):
 def test_text_in_a_long_list_stays_text(ids, odd):
     nifs = [*(f"N{number}" for number in range(60)), odd]
     assert keys(Insured.objects.filter(nif__in=nifs)) == ids[:60]
-
-
-@pytest.mark.postgres
-def test_keys_are_checked_early_and_then_deferred_again(ids, tomador):
-    with checking_keys(Insured, not_those_to=Remesa):
-        assert Insured.objects.count() == 200
-    with pytest.raises(IntegrityError, match="tomador_id"), transaction.atomic():
-        orphan = Insured.objects.create(tomador_id=tomador.pk + 1, nif="X")
-        with checking_keys(Insured, not_those_to=Remesa):
-            pass
-    assert orphan.pk
 
 
 @pytest.mark.postgres

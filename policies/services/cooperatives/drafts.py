@@ -68,10 +68,11 @@ def open_cover(*, line: Line, tomador: Tomador, by: User | None, **figures: Any)
     cover = CooperativeCover(entered_by=by)
     _fill(cover, figures, line.currency)
     itself = Details._make(getattr(tomador, name) for name in Details._fields)
-    insured = save_members(tomador.pk, [itself], find_members(tomador.pk, [tomador.nif]), by=by)
+    members = find_members(tomador.pk, [tomador.nif])
+    save_members(tomador.pk, [itself], members, by=by)
     cover.application = Application.objects.create(
         line=line, version=version, tomador=tomador,
-        insured_id=insured[tomador.nif], nif=tomador.nif, entered_by=by,
+        insured_id=members[tomador.nif].id, nif=tomador.nif, entered_by=by,
     )  # fmt: skip
     cover.save()
     deadlines.refresh(Application, [cover.application_id])

@@ -1,11 +1,12 @@
 """Setting entries beside what is already stored, and pricing them."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Iterator, Sequence
 from datetime import date
+from functools import cache, partial
 from itertools import zip_longest
 from typing import NamedTuple
 
+from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from common.errors import Problem, Refusal
@@ -19,6 +20,8 @@ from tariffs import rules, wording
 from tariffs.models import Line
 
 from .entries import Change, Entry, canonical, unstorable, version_in_use
+
+_NO_HISTORY = History()
 
 
 class Existing(NamedTuple):
@@ -57,25 +60,29 @@ class Checker:
         self.problems: list[Problem] = []
         self.members: dict[str, Member] = {}
         self._tidy = canonical(self.version.terms)
+        self._class_of = cache(partial(rules.insurance_class, self.version.terms))
         self._seen: set[tuple[str, str]] = set()
         self._existing: dict[int, Existing] = {}
         self._holders: dict[tuple[str, str], int] = {}
+        # Our void and cancelled applications, by NIF, class and signing day.
         self._ended: dict[tuple[str, str, date | None], int] = {}
         self._facts: dict[int, Facts] = {}
         self._histories: dict[str, History] = {}
 
-    def check(
-        self,
-        entries: Sequence[Entry],
-        *,
-        updates_drafts: bool,
-        meanwhile: Callable[[], AbstractContextManager[None]] = nullcontext,
-    ) -> list[Checked]:
-        """`meanwhile` may keep the database busy while the entries are priced."""
+    def look_up(self, entries: Sequence[Entry]) -> None:
+        """Read what is stored of these insured. Checking new entries then runs no query."""
+        nifs = {entry.insured.nif for entry in entries}
+        self._read_applications(nifs, [entry.draft_id for entry in entries if entry.draft_id])
+        self.members = find_members(self.tomador_id, nifs)
+        self._histories = histories(self.line, nifs) if self.version.terms.no_claims_bonuses else {}
+
+    def count_new(self, entries: Sequence[Entry]) -> int:
+        return sum(not self._stored_id(entry) for entry in entries)
+
+    def check(self, entries: Sequence[Entry], *, updates_drafts: bool) -> list[Checked]:
+        """The sound ones, of a few thousand that were looked up. The rest add to `problems`."""
         checked = []
-        pending = self.check_each(entries, updates_drafts=updates_drafts)
-        with meanwhile():
-            results = list(pending)
+        results = self.check_each(entries, updates_drafts=updates_drafts)
         for entry, result in zip(entries, results, strict=True):
             if isinstance(result, Refusal):
                 self.problems += entry.located(result.problems)
@@ -86,8 +93,14 @@ class Checker:
     def check_each(
         self, entries: Sequence[Entry], *, updates_drafts: bool
     ) -> Iterator[Checked | Refusal]:
-        self._read_stored(entries)
+        stored = map(self._existing.get, map(self._stored_id, entries)) if self._existing else ()
+        ours = [each.id for each in stored if each and each.is_ours]
+        self._facts = load_facts(ours) if ours else {}
         return (self._checked_or_refused(entry, updates_drafts) for entry in entries)
+
+    def _stored_id(self, entry: Entry) -> int:
+        key = entry.insured.nif, self._class_of(entry.declaration.modality)
+        return entry.draft_id or self._holders.get(key, 0)
 
     def _checked_or_refused(self, entry: Entry, updates_drafts: bool) -> Checked | Refusal:
         try:
@@ -95,38 +108,29 @@ class Checker:
         except Refusal as refusal:
             return refusal
 
-    def _read_stored(self, entries: Sequence[Entry]) -> None:
-        nifs = {entry.insured.nif for entry in entries}
-        live = Application.objects.filter(line=self.line, state__in=LIVE, is_substitute=False)
-        found = live.filter(nif__in=nifs)
-        if drafts := [entry.draft_id for entry in entries if entry.draft_id]:
-            found |= live.filter(pk__in=drafts)
-        self._existing, self._holders = {}, {}
-        ours = (self.tomador_id, self.insured_count is None)
-        rows = found.values_list(
-            "pk", "nif", "insurance_class", "state", "revision", "tenure", "attested",
-            "tomador_id", "colectivo_id", *AMOUNTS,
+    def _read_applications(self, nifs: set[str], drafts: list[int]) -> None:
+        self._existing, self._holders, self._ended = {}, {}, {}
+        named = Q(nif__in=nifs) | Q(pk__in=drafts)
+        rows = Application.objects.filter(named, line=self.line).values_list(
+            "pk", "nif", "insurance_class", "signed_on", "is_substitute", "tomador_id",
+            "colectivo_id", "state", "revision", "tenure", "attested", *AMOUNTS,
         )  # fmt: skip
-        for pk, nif, kind, state, revision, tenure, attested, tomador, colectivo, *sums in rows:
-            is_ours = (tomador, colectivo is None) == ours
-            self._existing[pk] = Existing(
-                pk, state, revision, tenure, attested, is_ours, tuple(sums)
-            )
-            self._holders[nif, kind] = pk
-        self._facts = load_facts([pk for pk, each in self._existing.items() if each.is_ours])
-        self._ended = self._read_ended(nifs)
-        self.members = find_members(self.tomador_id, nifs)
-        self._histories = histories(self.line, nifs) if self.version.terms.no_claims_bonuses else {}
-
-    def _read_ended(self, nifs: set[str]) -> dict[tuple[str, str, date | None], int]:
-        """Our void and cancelled applications, by NIF, class and signing day."""
-        ended = Application.objects.filter(line=self.line, nif__in=nifs).exclude(state__in=LIVE)
-        rows = ended.values_list("nif", "insurance_class", "signed_on", "pk", "tomador_id")
-        return {row[:3]: row[3] for row in rows if row[4] == self.tomador_id}
+        ours = (self.tomador_id, self.insured_count is None)
+        for pk, nif, kind, signed_on, is_substitute, tomador, colectivo, state, *rest in rows:
+            if state not in LIVE:
+                if tomador == self.tomador_id:
+                    self._ended[nif, kind, signed_on] = pk
+            elif not is_substitute:
+                revision, tenure, attested, *sums = rest
+                is_ours = (tomador, colectivo is None) == ours
+                self._holders[nif, kind] = pk
+                self._existing[pk] = Existing(
+                    pk, state, revision, tenure, attested, is_ours, tuple(sums)
+                )
 
     def _check(self, entry: Entry, updates_drafts: bool) -> Checked:
         given = self._tidy(entry.declaration)
-        kind = rules.insurance_class(self.version.terms, given.modality)
+        kind = self._class_of(given.modality)
         existing = self._place(entry, kind, updates_drafts)
         if existing and not entry.draft_id and self._is_declared(entry, given, existing):
             return self._unchanged(entry, kind, existing)
@@ -142,13 +146,12 @@ class Checker:
                 "or give the day on which a new declaration was signed."
             )
             raise Refusal(message % {"reference": Application.reference_of(ended)}, "signed_on")
-        history = self._histories.get(entry.insured.nif, History())
-        declaration = given._replace(
-            insured_count=self.insured_count,
-            claim_free_years=history.claim_free_years,
-            previous_premium=history.previous_premium,
-            granted_yield_kg_ha=None,
-        )
+        history = self._histories.get(entry.insured.nif, _NO_HISTORY)
+        declaration = rules.Declaration(
+            given.parcels, given.modality, given.signed_on, self.insured_count,
+            history.claim_free_years, history.previous_premium, given.late_signing_agreed,
+            given.cooperative,
+        )  # fmt: skip
         receipt = self._price(declaration)
         amounts = receipt_amounts(receipt, self.line.currency)
         change = Change.CHANGED if existing else Change.NEW

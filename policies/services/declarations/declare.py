@@ -1,7 +1,6 @@
 """Entering, quoting and discarding declarations."""
 
-from collections.abc import Sequence
-from contextlib import nullcontext
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from operator import add
@@ -25,7 +24,10 @@ from tariffs.models import Line
 
 from .checking import Checked, Checker
 from .entries import Change, Entry, version_in_use
-from .storing import checking_stored, store
+from .storing import Store, storing_many
+
+# SQLite takes 32,766 values in one query.
+_LOOKED_UP_TOGETHER = 30_000
 
 
 @dataclass
@@ -83,42 +85,51 @@ def declare(
     and its tomador need not be saved. With a `batch`, new entries go into it and are no drafts.
     """
 
-    def work(colectivo: Colectivo | None) -> Outcome:
+    def work(colectivo: Colectivo | None, *, saves: bool) -> Outcome:
         count = _size_with(line, tomador, entries) if collective else None
         checker = Checker(line, tomador.pk, count, today)
+        store = Store(checker, colectivo, by, batch) if saves else None
         outcome = Outcome(count, colectivo=colectivo)
         done = 0
-        for chunk in chunks(entries):
-            meanwhile = checking_stored if outcome.application_ids else nullcontext
-            checked = checker.check(chunk, updates_drafts=updates_drafts, meanwhile=meanwhile)
+        for chunk in _prepared_chunks(entries, checker, store):
+            checked = checker.check(chunk, updates_drafts=updates_drafts)
             outcome.count(checked)
-            if not dry_run and not checker.problems:
-                outcome.application_ids += store(checker, checked, colectivo, by, batch)
             done += len(chunk)
             if progress:
                 progress(done, len(entries))
+            if store and not checker.problems:
+                outcome.application_ids += store.save(checked)
         refuse_any(checker.problems)
         return outcome
 
     require_open_campaign(line.pk)
     if dry_run:
-        return work(None)
+        return work(None, saves=False)
     try:
-        with transaction.atomic():
+        with storing_many() if len(entries) > 1 else transaction.atomic():
             lock_tomador(tomador.pk)
-            outcome = work(
-                open_colectivo(tomador=tomador, line=line, by=by) if collective else None
-            )
-            if outcome.colectivo:
-                requote_drafts(outcome.colectivo)
-            else:
+            colectivo = open_colectivo(tomador=tomador, line=line, by=by) if collective else None
+            outcome = work(colectivo, saves=True)
+            if colectivo is None:
                 deadlines.refresh(Application, outcome.application_ids)
+            elif batch is None:
+                requote_drafts(colectivo)
             return outcome
     except IntegrityError:
         # Another tomador may just have declared one of these insured: checking again names them.
-        dry_run = True
-        work(None)
+        work(None, saves=False)
         raise
+
+
+def _prepared_chunks(
+    entries: Sequence[Entry], checker: Checker, store: Store | None
+) -> Iterator[list[Entry]]:
+    """Many chunks' queries go first, since each would wait for the rows being stored."""
+    for stretch in chunks(entries, _LOOKED_UP_TOGETHER):
+        checker.look_up(stretch)
+        if store and not checker.problems:
+            store.make_room(stretch)
+        yield from chunks(stretch)
 
 
 def quote(
@@ -127,6 +138,7 @@ def quote(
     """The receipt that saving this entry would give."""
     count = _size_with(line, tomador, [entry]) if collective else None
     checker = Checker(line, tomador.pk, count, today)
+    checker.look_up([entry])
     checked = checker.check([entry], updates_drafts=False)
     refuse_any(checker.problems)
     assert checked[0].receipt is not None

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from django.db.models import DecimalField
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from common.errors import Problem, Refusal
 from common.formats import format_number
@@ -73,19 +74,20 @@ def canonical(terms: rules.Terms) -> Callable[[rules.Declaration], rules.Declara
     fixed_price = {row.code: row.price for row in terms.crops}
 
     def tidy_parcel(parcel: rules.Parcel) -> rules.Parcel:
-        code = crop(parcel.crop)
-        return parcel._replace(
-            crop=code,
-            price=fixed_price.get(code) if parcel.price is None else parcel.price,
-            municipality=_municipality(parcel.province, parcel.municipality),
-            zone=zone(parcel.zone),
-            protections=parcel.protections
-            and tuple(sorted(set(map(protection, parcel.protections)))),
+        province, comarca, name, area, kg, price, town, given_zone, *plot, protections = parcel
+        code = crop(name)
+        if price is None:
+            price = fixed_price.get(code)
+        if protections:
+            protections = tuple(sorted(set(map(protection, protections))))
+        place = _municipality(province, town), zone(given_zone)
+        return rules.Parcel._make(
+            (province, comarca, code, area, kg, price, *place, *plot, protections)
         )
 
     def tidy(declaration: rules.Declaration) -> rules.Declaration:
-        parcels = tuple(map(tidy_parcel, declaration.parcels))
-        return declaration._replace(parcels=parcels, modality=modality(declaration.modality))
+        parcels, given, *rest = declaration
+        return rules.Declaration._make((tuple(map(tidy_parcel, parcels)), modality(given), *rest))
 
     return tidy
 
@@ -100,17 +102,18 @@ def unstorable(declaration: rules.Declaration, today: date) -> Iterator[Problem]
     for number, parcel in enumerate(declaration.parcels, 1):
         for field in ("area_ha", "yield_kg_ha", "price"):
             if message := _misfit(field, getattr(parcel, field)):
-                yield Problem(message, field, number)
+                yield Problem(_(message) % {"places": _COLUMNS[field][0]}, field, number)
 
 
+@lru_cache(maxsize=20_000)
 def _misfit(field: str, value: Decimal | None) -> str:
     decimals, limit = _COLUMNS[field]
     if value is None:
         return ""
     if abs(value) >= limit:
-        return _("This figure is too large.")
+        return gettext_noop("This figure is too large.")
     if round(value, decimals) != value:
-        return _("Use at most %(places)d decimals.") % {"places": decimals}
+        return gettext_noop("Use at most %(places)d decimals.")
     return ""
 
 

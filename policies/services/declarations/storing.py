@@ -1,13 +1,15 @@
 """Writing checked entries, with their parcels and audit entries."""
 
-from collections.abc import Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import chain
 
 from django.utils.translation import gettext_noop
 
+from common.backlog import writing_behind
 from common.bulk import insert_rows, reserve_ids, update_rows
 from common.foreign_keys import checking_keys
-from common.formats import format_units
+from common.formats import units_formatter
 from common.money import Currency
 from office.models import User
 from office.services import audit
@@ -18,6 +20,7 @@ from policies.services.pricing import PARCEL_FIELDS, RECEIPT_FIELDS, parcel_rows
 from tariffs import rules
 
 from .checking import Checked, Checker
+from .entries import Entry
 
 _FIELDS = (
     "version_id", "insured_id", "nif", "modality", "insurance_class", "revision", "signed_on",
@@ -27,59 +30,95 @@ _FIELDS = (
 _OWNERS = ("line_id", "tomador_id", "colectivo_id", "entered_by_id")
 _ENTERED = gettext_noop("Declaration entered, with %(payable)s to pay")
 _CHANGED = gettext_noop("Declaration changed, with %(payable)s to pay")
+_Numbered = list[tuple[int, Checked]]
 
 
-def store(
-    checker: Checker,
-    checked: Sequence[Checked],
-    colectivo: Colectivo | None,
-    by: User | None,
-    batch: Batch | None = None,
-) -> list[int]:
-    """Gives each entry's application."""
-    assert checker.tomador_id is not None
-    currency = checker.line.currency
-    members = save_members(
-        checker.tomador_id, (each.entry.insured for each in checked), checker.members, by=by
-    )
-    fresh = iter(reserve_ids(Application, sum(each.existing is None for each in checked)))
-    ids = [each.existing.id if each.existing else next(fresh) for each in checked]
-    priced = [(pk, each) for pk, each in zip(ids, checked, strict=True) if each.receipt]
-    new = [(pk, each) for pk, each in priced if not each.existing]
-    changed = [(pk, each) for pk, each in priced if each.existing]
+class Store:
+    """Writes what the checker passes. New applications cost no query but their inserts."""
 
-    def row(pk: int, each: Checked) -> tuple[object, ...]:
-        return (pk, checker.version.pk, members[each.entry.insured.nif], *_values(each, currency))
+    def __init__(
+        self, checker: Checker, colectivo: Colectivo | None, by: User | None, batch: Batch | None
+    ) -> None:
+        assert checker.tomador_id is not None
+        self._checker, self._tomador_id = checker, checker.tomador_id
+        self._by, self._batch = by, batch
+        self._currency = checker.line.currency
+        self._owners = (
+            checker.line.pk,
+            checker.tomador_id,
+            colectivo and colectivo.pk,
+            by and by.pk,
+        )
+        self._member_ids: Iterator[int] = iter(())
+        self._application_ids: Iterator[int] = iter(())
 
-    owners = (checker.line.pk, checker.tomador_id, colectivo and colectivo.pk, by and by.pk)
-    standing = ("sent", batch.remesa_id) if batch and new else ("draft", None)
-    insert_rows(
-        Application,
-        ("id", *_FIELDS, *_OWNERS, "state", "remesa_id"),
-        ((*row(pk, each), *owners, *standing) for pk, each in new),
-        streamed=True,
-    )
-    update_rows(Application, _FIELDS, (row(pk, each) for pk, each in changed))
-    Parcel.objects.filter(application_id__in=[pk for pk, _each in changed]).delete()
-    insert_rows(
-        Parcel,
-        PARCEL_FIELDS,
-        (
-            parcel
-            for pk, each in priced
+    def make_room(self, entries: Sequence[Entry]) -> None:
+        """Reserve the keys for entries that the checker has just looked up."""
+        unknown = {entry.insured.nif for entry in entries} - self._checker.members.keys()
+        self._member_ids = iter(reserve_ids(Insured, len(unknown)))
+        self._application_ids = iter(reserve_ids(Application, self._checker.count_new(entries)))
+
+    def save(self, checked: Sequence[Checked]) -> list[int]:
+        """Gives each entry's application."""
+        given = (each.entry.insured for each in checked)
+        save_members(self._tomador_id, given, self._checker.members, self._member_ids, by=self._by)
+        ids = [
+            each.existing.id if each.existing else next(self._application_ids) for each in checked
+        ]
+        priced = [(pk, each) for pk, each in zip(ids, checked, strict=True) if each.receipt]
+        if new := [(pk, each) for pk, each in priced if not each.existing]:
+            self._insert(new)
+        if changed := [(pk, each) for pk, each in priced if each.existing]:
+            self._replace(changed)
+        return ids
+
+    def _insert(self, new: _Numbered) -> None:
+        standing = ("sent", self._batch.remesa_id) if self._batch else ("draft", None)
+        shared = (*self._owners, *standing)
+        insert_rows(
+            Application,
+            ("id", *_FIELDS, *_OWNERS, "state", "remesa_id"),
+            (self._row(pk, each) + shared for pk, each in new),
+        )
+        self._add_parcels(new)
+        self._log(_ENTERED, new)
+
+    def _replace(self, changed: _Numbered) -> None:
+        update_rows(Application, _FIELDS, (self._row(pk, each) for pk, each in changed))
+        Parcel.objects.filter(application_id__in=[pk for pk, _each in changed]).delete()
+        self._add_parcels(changed)
+        self._log(_CHANGED, changed)
+
+    def _row(self, pk: int, each: Checked) -> tuple[object, ...]:
+        member = self._checker.members[each.entry.insured.nif]
+        return (pk, self._checker.version.pk, member.id, *_values(each, self._currency))
+
+    def _add_parcels(self, applications: _Numbered) -> None:
+        rows = (
+            parcel_rows(pk, each.declaration, each.receipt, self._currency)
+            for pk, each in applications
             if each.receipt
-            for parcel in parcel_rows(pk, each.declaration, each.receipt, currency)
-        ),
-        streamed=True,
-    )
-    for action, group in ((_ENTERED, new), (_CHANGED, changed)):
-        audit.record_many(by, action, Application, (_logged(*pair, currency) for pair in group))
-    return ids
+        )
+        insert_rows(Parcel, PARCEL_FIELDS, chain.from_iterable(rows))
+
+    def _log(self, action: str, applications: _Numbered) -> None:
+        worded = units_formatter(self._currency)
+        subjects = (
+            (
+                pk,
+                f"{Application.reference_of(pk)} {each.entry.insured.nif}",
+                {"payable": worded(each.amounts[-1])},
+            )
+            for pk, each in applications
+        )
+        audit.record_many(self._by, action, Application, subjects)
 
 
-def checking_stored() -> AbstractContextManager[None]:
+@contextmanager
+def storing_many() -> Iterator[None]:
     """A batch's remesa does not exist yet, so the key to it waits for the commit."""
-    return checking_keys(Insured, Application, Parcel, not_those_to=Remesa)
+    with writing_behind(), checking_keys(Insured, Application, Parcel, not_those_to=Remesa):
+        yield
 
 
 def _values(checked: Checked, currency: Currency) -> tuple[object, ...]:
@@ -102,8 +141,3 @@ def _values(checked: Checked, currency: Currency) -> tuple[object, ...]:
         *checked.amounts,
         rules.dump_steps(checked.receipt.steps),
     )
-
-
-def _logged(pk: int, checked: Checked, currency: Currency) -> tuple[int, str, dict[str, object]]:
-    summary = f"{Application.reference_of(pk)} {checked.entry.insured.nif}"
-    return pk, summary, {"payable": format_units(checked.amounts[-1], currency)}
