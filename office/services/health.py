@@ -22,12 +22,15 @@ from office.templatetags.figures import moment
 BEAT_PATIENCE = timedelta(minutes=5)
 # Longer, since a lone worker may be busy with one long job.
 WORKER_PATIENCE = timedelta(minutes=15)
+# From the office's start to the first heartbeat.
+BOOT_PATIENCE = timedelta(minutes=2)
 
 logger = logging.getLogger(__name__)
 
 
 class Status(StrEnum):
     OK = "ok"
+    STARTING = "starting"
     WARNING = "warning"
     DOWN = "down"
 
@@ -44,6 +47,13 @@ class Check(NamedTuple):
 
 def note_pulse(part: str, now: datetime) -> None:
     _pulses().set(part, now)
+
+
+def note_start(now: datetime) -> None:
+    """A beat that keeps restarting must not hide a dead worker, so only its first start counts."""
+    last = _pulses().get("beat")
+    if last is None or last < now - BEAT_PATIENCE:
+        note_pulse("start", now)
 
 
 def check_all(now: datetime) -> list[Check]:
@@ -98,22 +108,22 @@ def _reached(name: str, title: str, works: bool, advice: str) -> Check:
 
 def _beat(now: datetime) -> Check:
     advice = _("Reminders and nightly work are not being started. Ask for beat to be restarted.")
-    return _pulse("beat", _("Scheduler (beat)"), now - BEAT_PATIENCE, advice)
+    return _pulse("beat", _("Scheduler (beat)"), now, BEAT_PATIENCE, advice)
 
 
 def _worker(now: datetime) -> Check:
     advice = _("No worker has run a recent beat. If the rest works, ask for it to be restarted.")
-    return _pulse("worker", _("Background worker"), now - WORKER_PATIENCE, advice)
+    return _pulse("worker", _("Background worker"), now, WORKER_PATIENCE, advice)
 
 
-def _pulse(name: str, title: str, earliest: datetime, advice: str) -> Check:
-    last = _pulses().get(name)
-    if last is None:
-        return Check(name, title, Status.DOWN, _("No beat so far."), advice)
-    finding = _("Last beat: %(when)s.") % {"when": moment(last)}
-    if last < earliest:
-        return Check(name, title, Status.DOWN, finding, advice)
-    return Check(name, title, Status.OK, finding, "")
+def _pulse(name: str, title: str, now: datetime, patience: timedelta, advice: str) -> Check:
+    last, started = _pulses().get(name), _pulses().get("start")
+    finding = _("Last beat: %(when)s.") % {"when": moment(last)} if last else _("No beat so far.")
+    if last and last >= now - patience:
+        return Check(name, title, Status.OK, finding, "")
+    if started and started >= now - BOOT_PATIENCE:
+        return Check(name, title, Status.STARTING, finding, "")
+    return Check(name, title, Status.DOWN, finding, advice)
 
 
 def _jobs(now: datetime) -> Check:

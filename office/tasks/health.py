@@ -24,4 +24,5 @@ def _note_beat(sender: str, **_: object) -> None:
 @signals.beat_init.connect
 def _beat_at_once(**_: object) -> None:
     """Otherwise an office that has just started would look down for a minute."""
+    health.note_start(timezone.now())
     jobs.publish(HEARTBEAT)

@@ -36,7 +36,8 @@ def status_page(request: HttpRequest) -> HttpResponse:
 
 
 def _troubles(request: HttpRequest) -> tuple[str, dict[str, Any]] | None:
-    wrong = [check for check in check_all(timezone.now()) if check.status is not Status.OK]
+    checks = check_all(timezone.now())
+    wrong = [check for check in checks if check.status in (Status.WARNING, Status.DOWN)]
     return ("office/health_panel.html", {"checks": wrong}) if wrong else None
 
 

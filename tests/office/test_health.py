@@ -55,6 +55,17 @@ def test_a_beat_and_then_a_worker_that_stop_are_noticed(client, beating, staff, 
         assert client.get(reverse("office:status")).status_code == 403
 
 
+def test_a_worker_has_two_minutes_to_boot_however_often_beat_restarts(client, staff):
+    health.note_start(timezone.now())
+    assert ask(client) == (200, WELL | {"beat": "starting", "worker": "starting"})
+    client.force_login(staff)
+    assert "requiere atención" not in client.get("/").text
+    health.note_pulse("beat", timezone.now())
+    with time_machine.travel(timezone.now() + timedelta(minutes=3)):
+        health.note_start(timezone.now())
+        assert ask(client) == (503, WELL | {"worker": "down"})
+
+
 def test_stuck_jobs_and_failed_mail_are_warnings(client, beating, staff):
     long_ago = timezone.now() - timedelta(hours=1)
     stuck = Job.objects.create(kind="a", title="Job", created_at=long_ago)

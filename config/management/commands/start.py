@@ -12,11 +12,13 @@ from typing import Any
 from django.conf import settings
 from django.core.management import BaseCommand, CommandError, call_command
 from django.db import OperationalError, connection
+from django.utils import timezone
 
 from config.home import INSTALLED
 from config.processes import is_listening
 from config.start import accounts, supervisor
 from office.models import User
+from office.services import health
 
 PROGRAM = "tempero" if INSTALLED else "bin/run"
 
@@ -60,6 +62,7 @@ class Command(BaseCommand):
 
     def serve(self, port: int, sign_in: str) -> None:
         connection.close()
+        health.note_start(timezone.now())
         with supervisor.running(port) as processes:
             while not is_listening(port):
                 supervisor.require_alive(processes)
