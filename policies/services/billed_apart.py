@@ -1,7 +1,8 @@
 """What was billed for an application outside its own remesa, while it stood as paid.
 
 If that payment is reversed and the application voided, each part is undone where it was billed:
-taking the whole receipt off its own remesa would refund money that never came.
+taking the whole receipt off its own remesa would refund money that never came. A cancelled
+application is never voided, so its parts are gathered on its own remesa instead.
 """
 
 from collections import Counter, defaultdict
@@ -16,7 +17,8 @@ from policies.models import Adjustment, Application, Endorsement, ReceiptShare, 
 from policies.models.applications import AMOUNTS
 from policies.services.billing import adjust, issue
 
-_CHANGES = (Adjustment.Reason.ENDORSEMENT, Adjustment.Reason.DEFINITIVE)
+_CANCELLATION = Adjustment.Reason.CANCELLATION
+_CHANGES = (Adjustment.Reason.ENDORSEMENT, Adjustment.Reason.DEFINITIVE, _CANCELLATION)
 _MOVED = (*AMOUNTS, "retained")
 
 
@@ -24,6 +26,24 @@ def rebill_apart(
     remesa: Remesa, ids: Sequence[int], *, sign: int, reason: str, on: date, by: User | None
 ) -> Counter[str]:
     """Undo those parts (`sign` -1) or bill them again (1). Gives their part of the receipts."""
+    sums = _rebill(remesa, ids, sign=sign, reason=reason, on=on, by=by)
+    sums["payable"] -= sums.pop("retained", 0)
+    return sums
+
+
+def gather_cancelled(application: Application, *, on: date, by: User | None) -> None:
+    """Net its refund against its own remesa, which then owes for it only what the pool keeps."""
+    remesa = application.remesa
+    assert remesa is not None
+    sums = _rebill(remesa, [application.pk], sign=-1, reason=_CANCELLATION, on=on, by=by)
+    if any(sums.values()):
+        change = {name: sums[name] for name in _MOVED}
+        adjust(remesa, change, reason=_CANCELLATION, on=on, by=by, application=application)
+
+
+def _rebill(
+    remesa: Remesa, ids: Sequence[int], *, sign: int, reason: str, on: date, by: User | None
+) -> Counter[str]:
     sums: Counter[str] = Counter()
     for (remesa_id, application_id), part in _parts(remesa, ids).items():
         other = Remesa.objects.get(pk=remesa_id)
@@ -31,7 +51,6 @@ def rebill_apart(
         application = Application.objects.filter(pk=application_id or 0).first()
         set_off(other, change, reason=reason, on=on, by=by, application=application)
         sums.update(part)
-    sums["payable"] -= sums.pop("retained", 0)
     return sums
 
 

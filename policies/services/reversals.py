@@ -13,7 +13,7 @@ from office.models import User
 from office.services import audit
 from policies.models import Allocation, Application, Clearing, Payment, Refund, Reversal
 from policies.services.bank.queue import release
-from policies.services.billed_apart import cancel_refund
+from policies.services.billed_apart import cancel_refund, gather_cancelled
 from policies.services.billing import audit_each, issue
 from policies.services.locks import lock_tomador
 from policies.services.pricing import raise_revision
@@ -28,6 +28,7 @@ class Effect(NamedTuple):
 
     uncovered: QuerySet[Application]
     deferred_again: QuerySet[Application]
+    cancelled: QuerySet[Application]
     back_on_account: QuerySet[Payment]
     cancelled_refunds: QuerySet[Refund]
     recoverable: int
@@ -44,6 +45,7 @@ def effect_of_reversing(payment: Payment) -> Effect:
     return Effect(
         paid.filter(deferred_until=None),
         paid.exclude(deferred_until=None),
+        Application.objects.filter(clearing__in=clearings, state=Application.State.CANCELLED),
         others.distinct(),
         payment.refunds.filter(state=Refund.State.DUE),
         total(payment.refunds.filter(state=Refund.State.PAID)),
@@ -75,8 +77,12 @@ def reverse_payment(*, payment: Payment, reason: str, today: date, by: User | No
     raise_revision(
         effect.uncovered, state=Application.State.SENT, paid_on=None, cover_from=None, clearing=None
     )
+    cancelled = list(effect.cancelled)
+    effect.cancelled.update(paid_on=None, clearing=None)
     for clearing in list(_clearings(payment)):
         _undo(clearing, today, by)
+    for application in cancelled:
+        gather_cancelled(application, on=today, by=by)
     for refund in effect.cancelled_refunds:
         cancel_refund(refund, on=today, by=by)
     reversal = issue(

@@ -6,7 +6,8 @@ from decimal import Decimal
 import pytest
 
 from claims.services.payouts.owed import held_payees
-from policies.models import Application, Colectivo, Payment, Refund, Remesa
+from policies.models import Application, Colectivo, Refund, Remesa
+from policies.services.cooperatives.ending import cancel_cover
 from policies.services.cooperatives.signing import sign_definitive
 from policies.services.endorsements.corrections import correct_error
 from policies.services.endorsements.higher_yields import grant_higher_yield
@@ -21,7 +22,7 @@ NOW = {"today": TODAY, "by": None}
 
 
 def reverse(remesa):
-    reverse_payment(payment=Payment.objects.get(remesas=remesa), reason="Error", **NOW)
+    reverse_payment(payment=remesa.payments.latest("pk"), reason="Error", **NOW)
 
 
 def void(remesa):
@@ -93,3 +94,16 @@ def test_a_void_cooperative_gets_back_only_what_it_paid(provisional_cover, pay, 
         pay(balance, on=date(1999, 4, 1))
     void(Application.objects.get().remesa)
     assert outstanding() == ([], refunds)
+
+
+def test_a_cancelled_covers_refund_is_netted_against_its_unpaid_premium(provisional_cover, pay):
+    remesa = Application.objects.get().remesa
+    cancel_cover(cover=provisional_cover, **NOW)
+    _nothing, (refund,) = outstanding()
+    kept = remesa.payable - refund
+    assert kept > 0
+    for _twice in range(2):
+        reverse(remesa)
+        assert outstanding() == ([kept], [])
+        payment = pay(remesa, amount=remesa.payable, on=remesa.booked_on)
+        assert (outstanding(), payment.unapplied) == (([], []), refund)
