@@ -43,6 +43,10 @@ class ReturnForm(Form):
     reason = forms.CharField(label=_("The bank's reason"), max_length=250)
 
 
+class UndoReturnForm(Form):
+    reason = forms.CharField(label=_("Why it was a mistake"), max_length=250)
+
+
 class ReleaseForm(Form):
     note = forms.CharField(label=_("What was checked, and with whom"), max_length=250)
 

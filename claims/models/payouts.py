@@ -47,6 +47,16 @@ class Payout(AppendOnly, Document):
     number = models.PositiveSmallIntegerField(_("number"))
     paid_to = models.CharField(_("paid as"), max_length=12, choices=PaidTo)
     amount = money_column(_("amount"))
+    # Set when no money left: the return was a mistake, and this puts its payout back.
+    undoes = models.ForeignKey(
+        "PayoutReturn",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="undone_by",
+        db_index=False,
+        verbose_name=_("return undone"),
+    )
 
     objects = Walled["Payout"].as_manager()
 
@@ -56,6 +66,11 @@ class Payout(AppendOnly, Document):
         constraints = [
             models.UniqueConstraint(fields=["claim", "number", "paid_to"], name="claim_paid_once"),
             models.UniqueConstraint(fields=["refund", "number"], name="refund_paid_once"),
+            models.UniqueConstraint(
+                fields=["undoes"],
+                condition=models.Q(undoes__isnull=False),
+                name="return_undone_once",
+            ),
             models.CheckConstraint(
                 condition=(models.Q(claim=None) ^ models.Q(refund=None)) & models.Q(amount__gt=0),
                 name="payout_pays_one_debt",

@@ -12,15 +12,16 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from claims.documents.payouts import breakdown, breakdown_pdf
-from claims.forms.payouts import ReleaseForm, ReturnForm
+from claims.forms.payouts import ReleaseForm, ReturnForm, UndoReturnForm
 from claims.models import BatchItem, Claim, Settlement, Transfer
-from claims.services.payouts.returns import release_account, return_transfer
+from claims.services.payouts.returns import release_account, return_transfer, undo_return
 from common.pdf import pdf_response
 from office.access import DESK, allow, signed_in
 from office.lists import DayColumn, ListPage, MoneyColumn, StateColumn, Table
 from office.models import Role, User
 from office.navigation import Built, Group, MenuItem, Section
 from office.pages import form_page
+from office.services import audit
 from policies.models import Tomador
 
 NEWEST_SHOWN = 5
@@ -126,7 +127,9 @@ def _transfer(request: HttpRequest, pk: int) -> Transfer:
 
 @allow(*DESK)
 def transfer_page(request: HttpRequest, pk: int) -> HttpResponse:
-    return render(request, "claims/payouts/transfer.html", {"transfer": _transfer(request, pk)})
+    transfer = _transfer(request, pk)
+    context = {"transfer": transfer, "ever_returned": audit.history(transfer).exists()}
+    return render(request, "claims/payouts/transfer.html", context)
 
 
 @allow(*DESK)
@@ -147,6 +150,21 @@ def record_return(request: HttpRequest, pk: int) -> HttpResponseBase:
         back=transfer,
         crumbs=[(f"{transfer} · {transfer.name}", transfer)],
         initial={"returned_on": today},
+    )
+
+
+@allow(Role.STAFF)
+def take_back_return(request: HttpRequest, pk: int) -> HttpResponseBase:
+    transfer = _transfer(request, pk)
+    return form_page(
+        request,
+        UndoReturnForm,
+        lambda data: undo_return(transfer=transfer, by=signed_in(request), **data),
+        title=_("Undo the return"),
+        intro=_("Only if the money never came back. The transfer counts as paid again."),
+        submit=_("Undo the return"),
+        back=transfer,
+        crumbs=[(f"{transfer} · {transfer.name}", transfer)],
     )
 
 
@@ -172,7 +190,7 @@ def claim_section(request: HttpRequest, record: Claim | Settlement) -> Built:
         "currency": claim.currency,
         "owed": max(0, claim.settled - claim.paid),
         "nettings": claim.application.nettings.order_by("pk"),
-        "payouts": claim.payouts.select_related("transfer").order_by("pk"),
+        "payouts": claim.payouts.filter(undoes=None).select_related("transfer").order_by("pk"),
         "recoveries": claim.recoveries.order_by("pk"),
     }
     return "claims/payouts/claim_section.html", context
@@ -191,6 +209,7 @@ urlpatterns = [
     path("pagos-realizados/<int:pk>/desglose/", Breakdown.as_view(), name="breakdown"),
     path("pagos-realizados/<int:pk>/pdf/", transfer_file, name="transfer_pdf"),
     path("pagos-realizados/<int:pk>/devolucion/", record_return, name="return_transfer"),
+    path("pagos-realizados/<int:pk>/devolucion/anular/", take_back_return, name="undo_return"),
     path("pagos-realizados/<int:pk>/cuenta/", release, name="release_account"),
     path("ordenes-de-pago/<int:pk>/perceptores/", BatchTransfers.as_view(), name="batch_transfers"),
     path("ordenes-de-pago/<int:pk>/excluido/", LeftOut.as_view(), name="left_out"),

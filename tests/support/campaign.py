@@ -22,7 +22,7 @@ from claims.services.payouts.recoveries import (
     record_recovery,
     unrecovered_reversals,
 )
-from claims.services.payouts.returns import release_account, return_transfer
+from claims.services.payouts.returns import release_account, return_transfer, undo_return
 from claims.services.readiness import due_claims
 from claims.services.run_waiting import see_through
 from policies.models import Application, Colectivo, Payment, Refund, Remesa
@@ -201,6 +201,11 @@ class Campaign:
         return_transfer(transfer=transfer, returned_on=TODAY, reason="Cuenta cerrada", **NOW)
         release_account(transfer=transfer, note="Comprobada", by=None)
         self.cash += transfer.amount
+
+    @move(rows(Transfer, state="returned"))
+    def never_came_back(self, transfer, dice):
+        undo_return(transfer=transfer, reason="Era otra", by=None)
+        self.cash -= transfer.amount
 
     @move(lambda campaign: [*overpaid_claims().order_by("pk"), *unrecovered_reversals()])
     def recover(self, source, dice):

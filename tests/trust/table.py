@@ -137,7 +137,7 @@ CLAIMS = [
     (POOL, "preview", "confirm_run"),
     (POOL, "batch", "batch discard_batch batch_transfers left_out"),
     (POOL, "bank_file", "batch_file"),
-    (POOL, "transfer", "return_transfer release_account"),
+    (POOL, "transfer", "return_transfer undo_return release_account"),
     (POOL, "overpaid", "recover_claim"),
     (POOL, "reversal", "recover_refund"),
     (POOL, "recovery", "undo_recovery"),

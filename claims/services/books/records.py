@@ -84,8 +84,11 @@ def payout_differences() -> Iterator[Difference]:
     yield from unequal("documents", paid, "amount", refunded)
     yield from unequal("source", PayoutReturn.objects.all(), "amount", F("payout__amount"))
     a_line = Subquery(BatchItem.objects.filter(transfer=OuterRef("pk")).values("line")[:1])
-    ordered = Transfer.objects.filter(state__in=Transfer.ORDERED).annotate(line=a_line)
-    yield from unequal("documents", ordered, "amount", summed(Payout.objects.all(), "transfer"))
+    yield from unequal("source", Payout.objects.exclude(undoes=None), "amount", F("undoes__amount"))
+    came_back = Payout.objects.filter(returned__isnull=False, returned__undone_by=None)
+    for state, payouts in ((Transfer.State.PAID, standing), (Transfer.State.RETURNED, came_back)):
+        transfers = Transfer.objects.filter(state=state).annotate(line=a_line)
+        yield from unequal("documents", transfers, "amount", summed(payouts, "transfer"))
 
 
 def _steps() -> Iterator[Difference]:

@@ -6,6 +6,7 @@ from datetime import date
 from typing import Any
 
 from django.db.models import Max, Min, QuerySet, Sum
+from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_noop
 
 from claims.deadlines.indemnities import refresh_indemnities
@@ -32,13 +33,14 @@ def paid_by_documents(ids: Collection[int]) -> tuple[Counter[int], dict[int, dat
     """For each claim, payouts and netted premium less recoveries; and the day of the last paid."""
     paid: Counter[int] = Counter()
     last: dict[int, date] = {}
-    sources: list[tuple[QuerySet[Any], str]] = [
-        (standing_payouts(), "claim"),
-        (Payment.objects.all(), "application__claim"),
+    # A payout that undoes a return is booked later than its batch paid it.
+    sources: list[tuple[QuerySet[Any], str, Any]] = [
+        (standing_payouts(), "claim", Coalesce("transfer__batch__paid_on", "booked_on")),
+        (Payment.objects.all(), "application__claim", "booked_on"),
     ]
-    for rows, way in sources:
+    for rows, way, paid_on in sources:
         own = rows.filter(**{f"{way}__in": ids}).values_list(way)
-        for pk, amount, day in own.annotate(total=Sum("amount"), day=Max("booked_on")):
+        for pk, amount, day in own.annotate(total=Sum("amount"), day=Max(paid_on)):
             paid[pk] += amount
             last[pk] = max(day, last.get(pk, day))
     paid.subtract(sums(Recovery.objects.filter(claim__in=ids), "claim"))

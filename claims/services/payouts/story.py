@@ -15,7 +15,7 @@ def money_events(claim: Claim) -> Iterator[tuple[date, str]]:
 
     for day, amount in claim.application.nettings.order_by("pk").values_list("booked_on", "amount"):
         yield day, told(_("%(amount)s set against the deferred premium"), amount)
-    for payout in claim.payouts.select_related("transfer").order_by("pk"):
+    for payout in claim.payouts.filter(undoes=None).select_related("transfer").order_by("pk"):
         transfer = payout.transfer
         yield payout.booked_on, told(_("%(amount)s paid to %(name)s"), payout.amount, transfer.name)
         if transfer.returned_on:

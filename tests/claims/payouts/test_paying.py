@@ -11,7 +11,7 @@ from claims.services.books import differences
 from claims.services.claims import reopen
 from claims.services.payouts.preparing import discard_batch
 from claims.services.payouts.recoveries import left_to_recover, record_recovery, undo_recovery
-from claims.services.payouts.returns import release_account, return_transfer
+from claims.services.payouts.returns import release_account, return_transfer, undo_return
 from common.errors import Refusal
 from office.models import Deadline
 from policies.models import Account, LedgerEntry, Refund
@@ -40,6 +40,10 @@ def booked(name):
 
 def send_back(transfer, on=date(1993, 11, 25)):
     return_transfer(transfer=transfer, returned_on=on, reason="Cuenta cancelada", **NOW)
+
+
+def take_back(transfer):
+    undo_return(transfer=transfer, reason="Era otra", by=None)
 
 
 def recover(source, amount, on=LATER, **options):
@@ -278,6 +282,67 @@ def test_a_refund_of_a_reversed_payment_is_recovered(refund, pay_out, tomador, r
     if repaid:
         give_account(tomador, 1)
         assert paid(pay_out(on=LATER)) == [("refund", repaid)]
+
+
+def test_an_undone_return_leaves_the_claim_as_it_was_paid(hailed, settle, pay_out):
+    hailed(4000)
+    settle()
+    transfer = pay_out().transfers.get()
+    figures = Claim.objects.values("paid", "paid_on", "days_to_pay")
+    before = (figures.get(), booked(Account.BANK))
+    for _twice in range(2):
+        send_back(transfer)
+        take_back(transfer)
+        assert (figures.get(), booked(Account.BANK)) == before
+    assert (transfer.state, transfer.blocks_account) == ("paid", False)
+    with pytest.raises(Refusal, match="no return to undo"):
+        take_back(transfer)
+    Transfer.objects.update(state="returned")
+    assert [each.code for each in differences()] == ["documents"]
+    Transfer.objects.update(state="paid")
+
+
+def test_a_return_is_either_undone_or_paid_again(hailed, settle, pay_out, prepare, approve, refund):
+    hailed(4000)
+    settle()
+    transfers = list(pay_out().transfers.all())
+
+    def owe_again():
+        for transfer in transfers:
+            send_back(transfer)
+        release_account(transfer=transfers[0], note="Reabierta", by=None)
+
+    owe_again()
+    waiting = prepare()
+    for transfer in transfers:
+        take_back(transfer)
+    with pytest.raises(Refusal, match="Everything in this batch has changed"):
+        approve(waiting, on=LATER)
+    discard_batch(batch=waiting, by=waiting.prepared_by)
+    owe_again()
+    again = pay_out(on=LATER)
+    assert paid(again) == [("tomador", 108_000), ("refund", 700)]
+    for transfer in transfers:
+        later = again.transfers.get(paid_to=transfer.paid_to)
+        with pytest.raises(Refusal, match=f"paid again, by {later}"):
+            take_back(transfer)
+
+
+def test_undoing_a_return_reopens_the_sum_that_it_recovered(refund, pay_out):
+    transfer = pay_out().transfers.get()
+    reversal = reverse_payment(payment=refund.payment, reason="Error", today=PAID_ON, by=None)
+    send_back(transfer, LATER)
+    take_back(transfer)
+    assert left_to_recover(reversal) == booked(Account.RECOVERABLE) == 700
+    assert Refund.objects.get().state == "paid"
+
+
+def test_a_return_stands_once_its_refund_is_cancelled(refund, pay_out):
+    transfer = pay_out().transfers.get()
+    send_back(transfer)
+    reverse_payment(payment=refund.payment, reason="Error", today=LATER, by=None)
+    with pytest.raises(Refusal, match="has been cancelled"):
+        take_back(transfer)
 
 
 def test_the_comparison_catches_tampering(hailed, settle, pay_out, refund):

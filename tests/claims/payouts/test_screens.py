@@ -52,6 +52,9 @@ def test_from_owed_to_paid_returned_and_recovered(
     assert assigned.get_absolute_url() in text(client, url("held"))
     post(url("release_account", assigned.pk), note="Reabierta")
     assert assigned.get_absolute_url() not in text(client, url("held"))
+    post(url("undo_return", assigned.pk), reason="Era otra transferencia")
+    assert "Era otra transferencia" in text(client, assigned.get_absolute_url())
+    assert text(client, second.get_absolute_url()).count(assigned.get_absolute_url()) == 1
 
     correct(first, 2000)
     settle()
