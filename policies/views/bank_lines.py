@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
@@ -11,8 +12,9 @@ from django.utils.translation import gettext_lazy as _
 
 from office.access import allow, signed_in
 from office.models import Role
-from office.navigation import Built, Panel, Section
+from office.navigation import Built, Section
 from office.pages import form_page, run_action
+from office.queues import Queue
 from policies.forms.bank import LinkForm, MatchForm, SetAsideForm
 from policies.models import BankLine, Payment, Remesa
 from policies.services.bank import queue
@@ -85,19 +87,16 @@ def reopen(request: HttpRequest, pk: int) -> HttpResponseBase:
     return run_action(request, lambda: queue.reopen(line=line, by=signed_in(request)), back=line)
 
 
-def _rows(title: object, lines: list[BankLine], url: str = "") -> Built:
-    context = {"title": title, "lines": lines, "url_name": url}
-    return ("policies/bank/rows.html", context) if lines else None
+def _rows(title: object, lines: list[BankLine]) -> Built:
+    return ("policies/bank/rows.html", {"title": title, "lines": lines}) if lines else None
 
 
-def queue_panel(request: HttpRequest) -> Built:
-    waiting = BankLine.objects.filter(state=State.UNMATCHED).order_by("booked_on", "pk")
-    title = _("Credits to match: %(count)s") % {"count": waiting.count()}
-    return _rows(title, list(waiting[:_SHOWN]), "policies:bank_queue")
+def _unmatched() -> QuerySet[BankLine]:
+    return BankLine.objects.filter(state=State.UNMATCHED)
 
 
 def waiting_for_remesa(request: HttpRequest, remesa: Remesa) -> Built:
-    lines = BankLine.objects.filter(state=State.UNMATCHED, references__contains=remesa.reference)
+    lines = _unmatched().filter(references__contains=remesa.reference)
     return _rows(_("Credits to match"), list(lines[:_SHOWN]))
 
 
@@ -111,7 +110,7 @@ urlpatterns = [
     path("conciliacion/<int:pk>/apartar/", set_aside, name="set_aside_bank_line"),
     path("conciliacion/<int:pk>/reabrir/", reopen, name="reopen_bank_line"),
 ]
-panels = [Panel(queue_panel, (Role.STAFF,), order=14)]
+queues = [Queue(_("Credits to match"), lambda: [_unmatched()], "policies:bank_queue", order=10)]
 sections = [
     Section(Remesa, "main", waiting_for_remesa, (Role.STAFF,), order=10),
     Section(Payment, "main", source_of_payment, (Role.STAFF,)),

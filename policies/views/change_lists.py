@@ -12,7 +12,8 @@ from django.utils.translation import gettext_lazy as _
 from office.access import DESK, signed_in
 from office.lists import DayColumn, Link, ListPage, MoneyColumn, StateColumn, Table
 from office.models import Role
-from office.navigation import Built, Group, MenuItem, Panel, Section
+from office.navigation import Built, Group, MenuItem, Section
+from office.queues import Queue
 from policies.models import Application, ChangeRequest, Endorsement
 from policies.services.endorsements.corrections import can_correct
 from policies.services.endorsements.higher_yields import can_raise_yield
@@ -84,12 +85,6 @@ class EndorsementList(ChangeList):
         return rows.select_related("application__insured", "application__line").order_by("-pk")
 
 
-def awaiting_answer(request: HttpRequest) -> Built:
-    pending = ChangeRequest.objects.filter(state=ChangeRequest.State.PENDING)
-    shown = pending.select_related("application__insured").order_by(*_MOST_URGENT)[:6]
-    return ("policies/endorsements/panel.html", {"requests": shown}) if shown else None
-
-
 def _offers(request: HttpRequest, application: Application) -> list[dict[str, Any]]:
     """What this user could start now, each with its last day if it has one."""
     user, today = signed_in(request), timezone.localdate()
@@ -129,5 +124,13 @@ urlpatterns = [
     path("suplementos/", EndorsementList.as_view(), name="endorsements"),
 ]
 menu = [MenuItem(_("Requests for changes"), "policies:change_requests", Group.POLICIES, "edit", 60)]
-panels = [Panel(awaiting_answer, (Role.STAFF,), order=25)]
+queues = [
+    Queue(
+        _("Requests awaiting an answer"),
+        lambda: [ChangeRequest.objects.filter(state=ChangeRequest.State.PENDING)],
+        "policies:change_requests",
+        "?state=pending",
+        order=15,
+    )
+]
 sections = [Section(Application, "side", changes, DESK, order=30)]

@@ -3,10 +3,12 @@
 from django.db.models import Sum
 from django.http import HttpRequest
 from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
 
 from office.access import signed_in
 from office.models import Role
 from office.navigation import Built, Panel
+from office.queues import Queue
 from policies.models import Application, Colectivo
 from policies.services.colectivos import closing_day
 from policies.services.open_lines import crop_lines, current_terms, is_open, last_closing_day
@@ -38,16 +40,15 @@ def open_lines(request: HttpRequest) -> Built:
     return ("policies/desk/open_lines_panel.html", {"lines": lines}) if lines else None
 
 
-def individual_drafts(request: HttpRequest) -> Built:
-    drafts = Application.objects.visible_to(signed_in(request)).filter(
-        state=Application.State.DRAFT, colectivo=None
-    )
-    shown = list(drafts.select_related("insured", "line").order_by("-pk")[:_SHOWN])
-    return ("policies/desk/individual_drafts_panel.html", {"drafts": shown}) if shown else None
-
-
 panels = [
     Panel(my_colectivos, (Role.CLERK,), order=10, wide=True),
     Panel(open_lines, (Role.CLERK,), order=15),
-    Panel(individual_drafts, (Role.STAFF,), order=45),
+]
+queues = [
+    Queue(
+        _("Individual policies in draft"),
+        lambda: [Application.objects.filter(state=Application.State.DRAFT, colectivo=None)],
+        "policies:applications",
+        "?state=draft&kind=individual",
+    )
 ]

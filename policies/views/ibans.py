@@ -12,8 +12,9 @@ from django.utils.translation import gettext_lazy as _
 
 from office.access import allow, signed_in
 from office.models import AuditEntry, Role
-from office.navigation import Group, MenuItem, Panel
+from office.navigation import Group, MenuItem
 from office.pages import run_action
+from office.queues import Queue
 from policies.models import Insured, Payee, Tomador
 from policies.services.ibans import Holder, decide_iban, tomador_of
 from policies.services.members import IBAN_CHANGE_ASKED
@@ -53,9 +54,14 @@ def _rows(holders: list[tuple[str, Holder]]) -> list[dict[str, Any]]:
 
 @allow(Role.STAFF)
 def queue(request: HttpRequest) -> HttpResponse:
-    waiting = [(kind, holder) for kind in _KINDS for holder in _waiting(kind)]
-    page = Paginator(waiting, _PER_PAGE).get_page(request.GET.get("page"))
-    return render(request, "policies/desk/ibans.html", {"page": page, "rows": _rows(list(page))})
+    keys = [(kind, pk) for kind in _KINDS for pk in _waiting(kind).values_list("pk", flat=True)]
+    page = Paginator(keys, _PER_PAGE).get_page(request.GET.get("page"))
+    holders = [
+        (kind, holder)
+        for kind in _KINDS
+        for holder in _waiting(kind).filter(pk__in=[pk for of, pk in page if of == kind])
+    ]
+    return render(request, "policies/desk/ibans.html", {"page": page, "rows": _rows(holders)})
 
 
 @allow(Role.STAFF)
@@ -72,14 +78,11 @@ def decide(request: HttpRequest, kind: str, pk: int) -> HttpResponseBase:
     )
 
 
-def to_confirm(request: HttpRequest) -> tuple[str, dict[str, Any]] | None:
-    count = sum(_waiting(kind).count() for kind in _KINDS)
-    return ("policies/desk/ibans_panel.html", {"count": count}) if count else None
-
-
 urlpatterns = [
     path("cambios-de-iban/", queue, name="ibans"),
     path("cambios-de-iban/<slug:kind>/<int:pk>/", decide, name="decide_iban"),
 ]
 menu = [MenuItem(_("IBANs to confirm"), "policies:ibans", Group.MONEY, "shield-check", 80)]
-panels = [Panel(to_confirm, (Role.STAFF,), order=40)]
+queues = [
+    Queue(_("IBANs to confirm"), lambda: [*map(_waiting, _KINDS)], "policies:ibans", order=20)
+]

@@ -5,10 +5,12 @@ from typing import Any
 from django.db.models import Exists, OuterRef
 from django.http import HttpRequest
 from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
 
 from office.access import DESK, signed_in
 from office.models import Role
 from office.navigation import Built, Panel, Section
+from office.queues import Queue
 from policies.models import Application, Colectivo, Payment, Remesa, Slip, Tomador
 from policies.services.account_statement import balances
 from policies.services.payment_terms import pay_by
@@ -66,21 +68,16 @@ def account(request: HttpRequest, tomador: Tomador) -> Built:
 
 
 def unpaid_remesas(request: HttpRequest) -> Built:
-    """A clerk's are to pay. Staff see first those whose proof of payment has come."""
+    """A clerk's are to pay. Staff see only those whose proof of payment has come."""
     owing = Remesa.objects.visible_to(signed_in(request)).filter(owed__gt=0)
     rows = owing.annotate(has_slip=Exists(Slip.objects.filter(remesa=OuterRef("pk"))))
+    if signed_in(request).works_for_pool:
+        rows = rows.filter(has_slip=True)
     shown = rows.select_related("line", "tomador").order_by("-has_slip", "pk")[:_SHOWN]
     remesas = [(each, pay_by(each.line_id, each.applications.filter(SENT))) for each in shown]
     if not remesas:
         return None
-    return "policies/money/unpaid_panel.html", {"remesas": remesas, "count": owing.count()}
-
-
-def money_on_account(request: HttpRequest) -> Built:
-    short = Remesa.objects.filter(payments=OuterRef("pk"), owed__gt=0)
-    rows = Payment.objects.filter(unapplied__gt=0).annotate(short=Exists(short))
-    payments = list(rows.select_related("line", "tomador").order_by("-short", "pk")[:_SHOWN])
-    return ("policies/money/on_account_panel.html", {"payments": payments}) if payments else None
+    return "policies/money/unpaid_panel.html", {"remesas": remesas, "count": rows.count()}
 
 
 def single_receipts(request: HttpRequest) -> Built:
@@ -98,6 +95,21 @@ sections = [
 panels = [
     Panel(unpaid_remesas, (Role.CLERK,), order=3),
     Panel(unpaid_remesas, (Role.STAFF,), order=15),
-    Panel(money_on_account, (Role.STAFF,), order=16),
     Panel(single_receipts, (Role.STAFF,), order=60),
+]
+queues = [
+    Queue(
+        _("Short payments and credits"),
+        lambda: [Payment.objects.filter(unapplied__gt=0)],
+        "policies:payments",
+        "?state=on_account",
+        order=25,
+    ),
+    Queue(
+        _("Remesas awaiting payment"),
+        lambda: [Remesa.objects.filter(owed__gt=0)],
+        "policies:remesas",
+        "?sort=-outstanding",
+        order=30,
+    ),
 ]

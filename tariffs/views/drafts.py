@@ -3,7 +3,6 @@
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import Q
 from django.http import Http404, HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import render
@@ -12,18 +11,17 @@ from django.utils.translation import gettext as _
 
 from common.money import Currency
 from office.access import signed_in
-from office.models import Role
-from office.navigation import Panel
 from office.pages import form_page, run_action
+from office.queues import Queue
 from tariffs.catalogue.groups import IDENTITY, group_of, groups_for
 from tariffs.catalogue.showing import figure, row_name
 from tariffs.catalogue.texts import column_label
 from tariffs.forms.drafts import PublishForm
 from tariffs.forms.terms import NEW_ROW, TermsForm
-from tariffs.models import Line, LineVersion
+from tariffs.models import LineVersion
 from tariffs.rules import Unit, find_row
 from tariffs.services import drafts
-from tariffs.services.checking import check_draft, missing_terms
+from tariffs.services.checking import check_draft
 from tariffs.views.finding import crumbs, with_draft
 from tariffs.views.lines import changes_context, sheet_context
 from tariffs.wording import term_label
@@ -139,19 +137,6 @@ def discard(request: HttpRequest, draft: LineVersion) -> HttpResponseBase:
     )
 
 
-def lines_to_finish(request: HttpRequest) -> tuple[str, dict[str, Any]] | None:
-    open_drafts = LineVersion.objects.filter(published_at=None).select_related("line", "entered_by")
-    others = Line.objects.exclude(Q(current=None) | Q(pk__in=open_drafts.values("line")))
-    incomplete = [
-        (line, missing)
-        for line in others.select_related("current")
-        if line.current and (missing := missing_terms(line.current.book))
-    ]
-    if not (open_drafts or incomplete):
-        return None
-    return "tariffs/panel.html", {"drafts": open_drafts, "incomplete": incomplete}
-
-
 urlpatterns = [
     path("lineas/<slug:code>/borrador/", draft_page, name="draft"),
     path("lineas/<slug:code>/borrador/condiciones/<slug:slug>/", edit_terms, name="edit_terms"),
@@ -159,4 +144,11 @@ urlpatterns = [
     path("lineas/<slug:code>/borrador/publicar/", publish, name="publish"),
     path("lineas/<slug:code>/borrador/descartar/", discard, name="discard"),
 ]
-panels = [Panel(lines_to_finish, (Role.STAFF,), order=80)]
+queues = [
+    Queue(
+        _("Lines with a draft to publish"),
+        lambda: [LineVersion.objects.filter(published_at=None)],
+        "tariffs:lines",
+        order=80,
+    )
+]

@@ -79,8 +79,9 @@ def send_remesa(page, year):
 
 
 def record_payment(page, on):
-    """Of the first remesa on staff's home page."""
+    """Of the remesa that owes most."""
     page.goto("/")
+    follow(page, "Remesas pendientes de cobro")
     follow(page, "RF")
     follow(page, "Registrar un cobro")
     fill(page, paid_on=on)

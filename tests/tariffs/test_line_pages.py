@@ -76,13 +76,13 @@ def test_a_new_line_shows_what_it_lacks(method, client, staff):
     assert client.get(f"{page.request['PATH_INFO']}publicar/").status_code == 200
 
 
-def test_the_home_page_lists_drafts_and_incomplete_lines(client, staff, sunflower):
-    load_line("uva-mesa-1986")
-    drafts.open_draft(line=sunflower, by=staff)
+def test_the_home_page_counts_drafts_up_to_a_limit(client, staff, sunflower, monkeypatch):
+    monkeypatch.setattr("office.queues.MOST_COUNTED", 1)
     client.force_login(staff)
-    text = client.get(reverse("office:home")).text
-    assert "/lineas/girasol-1993/borrador/" in text
-    assert "/lineas/uva-mesa-1986/" in text
+    assert "por publicar" not in client.get("/").text
+    for line, shown in ((sunflower, "1"), (load_line("uva-mesa-1986"), "1+")):
+        drafts.open_draft(line=line, by=staff)
+        assert f"por publicar<strong>{shown}<" in client.get("/").text
 
 
 def test_the_map_shades_higher_values_darker_and_names_the_rest():

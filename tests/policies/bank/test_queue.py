@@ -63,7 +63,7 @@ def test_upload_preview_and_confirm(
     assert (Payment.objects.count(), BankLine.objects.count()) == (1, 2)
     assert not statement.file.storage.exists(statement.file.name)
     assert remesa.reference in desk.get(statement.get_absolute_url()).text
-    assert "Abonos por conciliar: 1" in desk.get(reverse("office:home")).text
+    assert "Abonos por conciliar<strong>1<" in desk.get(reverse("office:home")).text
 
 
 def test_a_late_credit_needs_its_dates_or_consent(desk, close_on, send):

@@ -39,7 +39,7 @@ def test_a_reduction_goes_from_clerk_to_staff_behind_the_wall(
     assert {client.post(url(*each)).status_code for each in staff_only.items()} == {403}
 
     client.force_login(staff)
-    assert request.get_absolute_url() in client.get("/").text
+    assert "pendientes de resolver<strong>1<" in client.get("/").text
     assert "gastos de gestión externa" in confirm(client, url("grant_request", request)).text
     endorsement = Endorsement.objects.get()
 

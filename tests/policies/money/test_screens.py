@@ -116,7 +116,7 @@ def test_staff_spend_a_short_payment_from_the_remesas_page(client, staff, send, 
     chosen = remesa.applications.latest("pk")
     pay(remesa, amount=chosen.payable)
     client.force_login(staff)
-    assert remesa.reference in client.get("/").text
+    assert "saldos a favor<strong>1<" in client.get("/").text
     assert url("pay_chosen", remesa) in client.get(remesa.get_absolute_url()).text
     client.post(url("pay_chosen", remesa), {"selected": chosen.pk})
     assert "12/05/1993" in client.get(chosen.get_absolute_url()).text
