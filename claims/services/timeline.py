@@ -50,7 +50,7 @@ class Task(NamedTuple):
     missed: str = ""
 
 
-def events(claim: Claim, notices: list[Notice]) -> list[Event]:
+def events(claim: Claim, notices: list[Notice], *, with_money: bool = True) -> list[Event]:
     """Oldest first. What happened to several parcels on one day is told once."""
     parcels: dict[Event, list[str]] = defaultdict(list)
     for notice in notices:
@@ -64,7 +64,8 @@ def events(claim: Claim, notices: list[Notice]) -> list[Event]:
         for (day, text), on in parcels.items()
     ]
     found += dict.fromkeys(_claim_events(claim))
-    found += map(Event._make, money_events(claim))
+    if with_money:
+        found += map(Event._make, money_events(claim))
     if claim.reopened_on:
         # Within its day, it comes before what followed from it, or else after all the rest.
         found.insert(

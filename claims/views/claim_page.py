@@ -20,7 +20,7 @@ from claims.services.standing import Stage, stage_of
 from claims.views.claim_lists import stage_badge
 from claims.views.notices import todays
 from common.errors import Refusal
-from office.access import EVERYONE, allow, signed_in
+from office.access import DESK, EVERYONE, allow, signed_in
 from office.models import Role
 from office.pages import form_page, run_action
 from policies.models import Application
@@ -68,15 +68,18 @@ def claim_page(request: HttpRequest, pk: int) -> HttpResponseBase:
     claim, today = _claim(request, pk), timezone.localdate()
     notices = list(claim.notices.select_related("parcel").order_by("occurred_on", "pk"))
     stage = stage_of(claim)
+    # Who was paid, a lender among them, and what became of the money is not for the adjuster.
+    at_desk = signed_in(request).has_role(*DESK)
     context = {
         "claim": claim,
         "application": claim.application,
+        "at_desk": at_desk,
         "stage": stage_badge(stage),
         "notices": notices,
         "phone": next((n.phone for n in notices[::-1] if n.phone), claim.application.insured.phone),
         "today": today,
         "tasks": timeline.tasks(claim, notices, today),
-        "events": timeline.events(claim, notices),
+        "events": timeline.events(claim, notices, with_money=at_desk),
         "expected": _expected(claim, notices),
         "suspended": bool(requests.suspended([claim.pk], today)),
         "open_until": _open_until(claim, stage, today),

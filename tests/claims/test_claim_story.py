@@ -36,6 +36,22 @@ def test_the_timeline_tells_each_payment_and_return_in_order(hailed, settle, pay
     ]
 
 
+def test_an_adjuster_is_not_told_who_was_paid(hailed, settle, pay_out, adjuster, staff, client):
+    (claim,) = hailed(4000)
+    assign([claim], adjuster, None)
+    settle()
+    transfer = pay_out().transfers.get()
+    return_transfer(
+        transfer=transfer, returned_on=TODAY, reason="Cuenta embargada", today=TODAY, by=staff
+    )
+    for user, is_told in ((staff, True), (adjuster, False)):
+        client.force_login(user)
+        page = client.get(claim.get_absolute_url()).text
+        assert "Liquidado en 108.000 ptas" in page
+        for words in (f"ptas a {transfer.name}", transfer.reference, "Cuenta embargada"):
+            assert (words in page) is is_told
+
+
 def test_a_reopened_claim_says_how_long_it_waits(hailed, settle, staff, client, time_machine):
     (claim,) = hailed(4000)
     settle()
