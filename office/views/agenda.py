@@ -20,7 +20,7 @@ from office.access import EVERYONE, signed_in
 from office.deadline_sources import Owner, Status, kinds
 from office.lists import DayColumn, Link, ListPage, Table
 from office.models import Deadline, Role
-from office.navigation import Built, Group, MenuItem, Panel
+from office.navigation import Built, Panel
 from office.services.reminders import countdown
 from office.templatetags.components import badge
 
@@ -163,5 +163,4 @@ def record_section(_request: HttpRequest, record: Any) -> Built:
 
 
 urlpatterns = [path("agenda/", Agenda.as_view(), name="agenda")]
-menu = [MenuItem(_("Agenda"), "office:agenda", Group.OFFICE, "calendar-due", order=1)]
 panels = [Panel(panel, EVERYONE, order=5)]

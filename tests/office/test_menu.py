@@ -16,3 +16,8 @@ def test_a_long_menu_opens_only_the_group_in_use(client, staff):
 def test_a_short_menu_is_shown_whole(client, clerk):
     client.force_login(clerk)
     assert set(groups(client, "/remesas/").values()) == {True}
+
+
+def test_the_agenda_is_in_no_group_that_could_fold(client, staff):
+    client.force_login(staff)
+    assert 'href="/agenda/"' in client.get("/remesas/").text.split("<details")[0]
