@@ -72,9 +72,10 @@ class ParcelForm(Form):
     crop = forms.CharField(label=_("Crop"), max_length=40, widget=forms.Select)
     polygon = forms.CharField(label=_("Polygon"), max_length=20, required=False)
     parcel = forms.CharField(label=_("Cadastral parcel"), max_length=20, required=False)
-    area_ha = NumberField(label=_("Area (ha)"))
-    yield_kg_ha = NumberField(label=_("Yield (kg/ha)"))
-    price = NumberField(required=False)
+    # The rules bound these too, but they see a parcel only once it is complete.
+    area_ha = NumberField(label=_("Area (ha)"), min_value=0)
+    yield_kg_ha = NumberField(label=_("Yield (kg/ha)"), min_value=0)
+    price = NumberField(required=False, min_value=0)
     irrigated = forms.BooleanField(label=_("Irrigated"), required=False)
     no_cadastre = forms.BooleanField(label=_("Certified as having no cadastre"), required=False)
     protections = forms.MultipleChoiceField(

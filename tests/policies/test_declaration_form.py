@@ -61,9 +61,14 @@ def test_every_problem_comes_by_parcel_and_field(post, form_of, sunflower):
     rows = ROW | {"area_ha": "mucho"}, ROW | {"comarca": "77"}, ROW | {"yield_kg_ha": "-1"}
     answer = post(form_of(sunflower), *rows, nif="12345678A", attested="false")
     assert places(answer) == [
-        (None, "nif"), (None, "attested"), (1, "area_ha"), (2, "comarca"), (3, "yield_kg_ha"),
+        (None, "nif"), (None, "attested"), (1, "area_ha"), (3, "yield_kg_ha"), (2, "comarca"),
     ]  # fmt: skip
     assert not Application.objects.exists()
+
+
+def test_a_negative_area_is_flagged_in_a_parcel_still_incomplete(post, form_of, sunflower):
+    answer = post(form_of(sunflower), ROW | {"crop": "", "area_ha": "-3"}, action="quote")
+    assert places(answer) == [(1, "crop"), (1, "area_ha")]
 
 
 @pytest.mark.parametrize("parcels", ["", "{", "[]", "[1]", '{"a": 1}', '[{"province": {"a": []}}]'])
