@@ -1,5 +1,7 @@
 """An uploaded sheet's page, the same for every kind of sheet, and the templates."""
 
+from collections import defaultdict
+from itertools import islice
 from typing import Any
 
 from django.core.files import File
@@ -21,7 +23,7 @@ from policies.services import uploads
 from policies.services.sheet_kinds import SheetKind, sheet_kinds
 from tariffs.models import Line
 
-MOST_PROBLEMS_SHOWN = 200
+MOST_PROBLEMS_SHOWN, MOST_ROWS_NAMED = 200, 5
 # A workbook is written within the request. A longer sheet gets its errors as a list.
 MOST_ROWS_MARKED = 50_000
 
@@ -50,18 +52,36 @@ def _progress(upload: Upload) -> dict[str, Any]:
     return {"upload": upload, "percent": upload.job.percent if upload.job else 0}
 
 
+def _grouped(problems: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """A mistake made down a whole column is told once, so that it does not bury the others."""
+    rows = defaultdict(list)
+    for problem in problems:
+        rows[problem["field"], problem["message"]].append(problem["row"])
+    return [
+        {
+            "field": field,
+            "message": message,
+            "rows": found[:MOST_ROWS_NAMED],
+            "more_rows": len(found[MOST_ROWS_NAMED:]),
+            "count": len(found),
+        }
+        for (field, message), found in islice(rows.items(), MOST_PROBLEMS_SHOWN)
+    ]
+
+
 @allow(*DESK)
 def upload_page(request: HttpRequest, pk: int) -> HttpResponse:
     upload = _visible(request, pk)
     kind, summary = _kind(upload), upload.summary
+    problems = _grouped(upload.problems)
     context = {
         "kind": kind,
         "home": kind.home(upload),
         "summary": summary,
         "figures": kind.figures(summary, upload.line) if summary else [],
-        "problems": upload.problems[:MOST_PROBLEMS_SHOWN],
+        "problems": problems,
         "problem_count": len(upload.problems),
-        "not_shown": max(len(upload.problems) - MOST_PROBLEMS_SHOWN, 0),
+        "not_shown": len(upload.problems) - sum(each["count"] for each in problems),
         "can_be_marked": upload.row_count <= MOST_ROWS_MARKED,
         "columns": _columns_form(upload),
         "form": SheetForm(),

@@ -55,6 +55,13 @@ def test_a_preview_saves_nothing_and_confirming_twice_imports_once(client, uploa
     assert AuditEntry.objects.filter(action__startswith="Imported the sheet").count() == 1
 
 
+def test_a_mistake_repeated_down_a_column_is_told_once(client, upload):
+    sheet = upload(CLEAN.replace(b";Girasol;", b";Jirasol;"))
+    page = client.get(sheet.get_absolute_url()).text
+    assert page.count("«Jirasol»") == 1
+    assert "Filas 2, 3, 4, 5, 6" in page and f"y {len(sheet.problems) - 5} más" in page
+
+
 def test_corrected_columns_are_remembered_for_that_tomador_alone(
     client, upload, other_clerk, other_tomador, sunflower
 ):
