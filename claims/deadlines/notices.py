@@ -37,6 +37,7 @@ APPRAISAL = _kind(
 )
 REJECTION = _kind(DeadlineKind.REJECTION)
 CHALLENGE = _kind("challenge_rejection", TERMS["deadlines.challenge"])
+_PAPERS = (DeadlineKind.FIRE_STATEMENT, DeadlineKind.FIRE_STATEMENT_COPY)
 
 _FACTS = (
     "id", "claim_id", "state", "risk", "occurred_on", "known_on", "impeded_until", "notified_on",
@@ -62,6 +63,11 @@ def _derive(ids: Sequence[int]) -> Iterator[Due]:
                         term=DeadlineKind.CHALLENGE if kind is CHALLENGE else "",
                         adjuster=kind is not REJECTION,
                     )  # fmt: skip
+
+
+def needs_papers(terms: rules.Terms, risk: str, occurred_on: date) -> bool:
+    """Whether a court statement is owed: the only terms that stay open once it is appraised."""
+    return any(deadline_day(terms, term, occurred_on, risk) for term in _PAPERS)
 
 
 def _harvest(notice: Any) -> date | None:

@@ -64,16 +64,20 @@ def contents_of(ids: Collection[int]) -> dict[int, dict[str, Any]]:
     }
 
 
-def keep_signed(ids: Collection[int], by: User | None) -> None:
-    """Before these appraisals change, draw up the acta of any that a sheet gave as signed."""
+def unkept_actas(ids: Collection[int], by: User | None) -> list[Acta]:
+    """The actas of those that a sheet gave as signed, to be saved before the appraisals change."""
     kept = Acta.objects.filter(appraisal=OuterRef("pk"), revision=OuterRef("revision"))
     signed = Appraisal.objects.filter(pk__in=ids).exclude(agreement=Appraisal.Agreement.PENDING)
-    if rows := list(signed.filter(~Exists(kept)).values_list("pk", "revision", "agreement")):
-        contents = contents_of([row[0] for row in rows])
-        Acta.objects.bulk_create(
-            Acta(appraisal_id=pk, revision=n, outcome=outcome, content=contents[pk], entered_by=by)
-            for pk, n, outcome in rows
-        )
+    rows = list(signed.filter(~Exists(kept)).values_list("pk", "revision", "agreement"))
+    contents = contents_of([row[0] for row in rows]) if rows else {}
+    return [
+        Acta(appraisal_id=pk, revision=n, outcome=outcome, content=contents[pk], entered_by=by)
+        for pk, n, outcome in rows
+    ]
+
+
+def keep_signed(ids: Collection[int], by: User | None) -> None:
+    Acta.objects.bulk_create(unkept_actas(ids, by))
 
 
 def _content(

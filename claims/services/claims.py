@@ -1,6 +1,6 @@
 """Opening, assigning and reopening claims."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from datetime import date
 
 from django.db import transaction
@@ -10,7 +10,7 @@ from django.utils.translation import gettext_noop
 
 from claims.models import Claim
 from claims.services.locks import lock_claims, mark_changed
-from common.bulk import insert_rows
+from common.bulk import insert_rows, reserve_ids
 from common.chunks import chunks
 from common.errors import Refusal
 from office.models import Role, User
@@ -32,16 +32,23 @@ def open_claims(application_ids: Collection[int], by: User | None) -> dict[int, 
     lock_tomadores_of(application_ids)
     claims: dict[int, int] = {}
     for chunk in chunks(sorted(set(application_ids))):
-        found = Claim.objects.filter(application_id__in=chunk).values_list("application_id", "pk")
-        known = dict(found)
-        if new := [pk for pk in chunk if pk not in known]:
-            author = by.pk if by else None
-            insert_rows(Claim, ("application_id", "entered_by_id"), ((pk, author) for pk in new))
-            Application.objects.filter(pk__in=new).update(loss_declared=True)
-            known = dict(found.all())
-            _audit(by, gettext_noop("Opened the claim"), [known[pk] for pk in new])
-        claims |= known
+        found = Claim.objects.filter(application_id__in=chunk)
+        claims |= found.values_list("application_id", "pk")
+        claims |= insert_claims({pk: 1 for pk in chunk if pk not in claims}, by)
     return claims
+
+
+def insert_claims(revisions: Mapping[int, int], by: User | None) -> dict[int, int]:
+    """Open these applications' claims, each at its revision. Their tomadores are locked."""
+    if not revisions:
+        return {}
+    keys = dict(zip(sorted(revisions), reserve_ids(Claim, len(revisions)), strict=True))
+    Application.objects.filter(pk__in=keys).update(loss_declared=True)
+    author = by.pk if by else None
+    rows = ((pk, owner, revisions[owner], author) for owner, pk in keys.items())
+    insert_rows(Claim, ("id", "application_id", "revision", "entered_by_id"), rows)
+    _audit(by, gettext_noop("Opened the claim"), list(keys.values()))
+    return keys
 
 
 @transaction.atomic

@@ -1,8 +1,10 @@
 """The dates that a claim's facts may carry."""
 
 from datetime import date, timedelta
+from typing import Any
 
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from common.errors import Problem
 from common.formats import format_date
@@ -11,6 +13,9 @@ from tariffs.rules import Terms
 
 # Claims are still being worked for about a season after the last cover ends.
 _AFTERMATH = timedelta(days=365)
+_BEFORE_SIGNING = gettext_lazy("It cannot be before the declaration was signed, on %(day)s.")
+_BEFORE_LOSS = gettext_lazy("It cannot be before the loss, on %(day)s.")
+_BEFORE_NOTICE = gettext_lazy("It cannot be before the notice, on %(day)s.")
 
 
 def is_running(terms: Terms, today: date) -> bool:
@@ -39,7 +44,7 @@ def in_future(today: date, **days: date | None) -> list[Problem]:
     ]
 
 
-def before(earliest: date, text: str, **days: date | None) -> list[Problem]:
+def before(earliest: date, text: Any, **days: date | None) -> list[Problem]:
     """`text` says what the days cannot precede, and holds `%(day)s`."""
     return [
         Problem(text % {"day": format_date(earliest)}, field)
@@ -48,9 +53,21 @@ def before(earliest: date, text: str, **days: date | None) -> list[Problem]:
     ]
 
 
+def before_signing(signed_on: date, **days: date | None) -> list[Problem]:
+    return before(signed_on, _BEFORE_SIGNING, **days)
+
+
 def before_loss(occurred_on: date, **days: date | None) -> list[Problem]:
-    return before(occurred_on, _("It cannot be before the loss, on %(day)s."), **days)
+    return before(occurred_on, _BEFORE_LOSS, **days)
 
 
 def before_notice(notified_on: date, **days: date | None) -> list[Problem]:
-    return before(notified_on, _("It cannot be before the notice, on %(day)s."), **days)
+    return before(notified_on, _BEFORE_NOTICE, **days)
+
+
+def after_notice(notified_on: date, **days: date | None) -> list[Problem]:
+    return [
+        Problem(_("It cannot be after the notice was received."), field)
+        for field, day in days.items()
+        if day and day > notified_on
+    ]

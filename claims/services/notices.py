@@ -11,7 +11,13 @@ from django.utils.translation import gettext_noop
 
 from claims.models import Claim, Notice, Storm
 from claims.services.claims import bring_to_bear, lock_tomadores_of, open_claims
-from claims.services.fact_dates import backdated, before_loss, before_notice, in_future
+from claims.services.fact_dates import (
+    after_notice,
+    backdated,
+    before_loss,
+    before_notice,
+    in_future,
+)
 from claims.services.locks import lock_claims
 from claims.services.verdicts import JUDGED_FROM, inspection_day, judge
 from common.errors import Problem, Refusal, refuse_any
@@ -241,8 +247,5 @@ def _date_problems(report: Report, today: date) -> list[Problem]:
     if future := in_future(today, occurred_on=report.occurred_on, notified_on=report.notified_on):
         return future
     between = {name: getattr(report, name) for name in ("known_on", "sent_on", "impeded_until")}
-    return before_loss(report.occurred_on, notified_on=report.notified_on, **between) + [
-        Problem(_("It cannot be after the notice was received."), field)
-        for field, day in between.items()
-        if day and day > report.notified_on
-    ]
+    problems = before_loss(report.occurred_on, notified_on=report.notified_on, **between)
+    return problems + after_notice(report.notified_on, **between)

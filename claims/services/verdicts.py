@@ -61,8 +61,8 @@ def judge(notice: Notice, terms: rules.Terms) -> Verdict:
     """On the facts as they stand now. The notice need not be saved."""
     in_cover, cover = _cover(notice, terms)
     timing = _timing(notice, terms)
-    bar = cover if not in_cover else None if timing.counts else _reason(timing.step)
-    why = term_of(notice, terms) if timing.on_time else _reason(timing.step)
+    bar = cover if not in_cover else None if timing.counts else reason_of(timing.step)
+    why = term_of(notice, terms) if timing.on_time else reason_of(timing.step)
     return Verdict(in_cover, cover, timing.on_time, why, bar)
 
 
@@ -96,7 +96,7 @@ def _cover(notice: Notice, terms: rules.Terms) -> tuple[bool, Reason]:
     )
     if check.in_cover:
         return True, Reason("in_cover", application.cover_from, check.step.article)
-    return False, _reason(check.step)
+    return False, reason_of(check.step)
 
 
 def _timing(notice: Notice, terms: rules.Terms) -> rules.LossCheck:
@@ -124,6 +124,6 @@ def _loss(notice: Notice) -> rules.Loss:
     )
 
 
-def _reason(step: rules.Step) -> Reason:
+def reason_of(step: rules.Step) -> Reason:
     day = step.facts.get("day")
     return Reason(step.code, day if isinstance(day, date) else None, step.article)

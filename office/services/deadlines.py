@@ -25,13 +25,19 @@ _FLAGGED = gettext_noop("Deadline missed: its last day was %(day)s (%(subject)s)
 logger = logging.getLogger(__name__)
 
 
-def refresh(model: type[models.Model], ids: Iterable[int], *, history: bool = True) -> int:
+def refresh(
+    model: type[models.Model],
+    ids: Iterable[int],
+    *,
+    history: bool = True,
+    but: Source | None = None,
+) -> int:
     """Call it after changing these records, in the same transaction and holding their locks.
 
-    Without `history`, a term that is already met and was never stored gets no row. Counts the
-    rows written, which a repeat leaves at 0.
+    Without `history`, a term that is already met and was never stored gets no row. `but` is a
+    source to leave out. Counts the rows written, which a repeat leaves at 0.
     """
-    own = [source for source in sources() if source.model is model]
+    own = [source for source in sources() if source.model is model and source is not but]
     return sum(refresh_chunk(own, part, history=history) for part in chunks(sorted(set(ids))))
 
 

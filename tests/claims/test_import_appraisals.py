@@ -1,10 +1,14 @@
+import re
 from datetime import date
 
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
-from claims.models import Appraisal, Claim, Loss, Notice
+from claims.models import Acta, Appraisal, Claim, Loss, Notice
 from claims.services.findings import case_of
-from office.models import AuditEntry
+from office.models import AuditEntry, Deadline
+from office.services import deadlines
 from tariffs.services.loading import load_line
 from tests.support import invented
 from tests.support.field import cereal_farm, vineyards
@@ -37,7 +41,22 @@ def member(insure):
 
 @pytest.fixture
 def load(tmp_path):
-    return lambda *rows, **options: import_appraisals(saved_as_csv(tmp_path, rows), **options)
+    """A dry run goes first, and must only read and foretell. No deadline may be left stale."""
+
+    def run(*rows, **options):
+        path = saved_as_csv(tmp_path, rows)
+        with CaptureQueriesContext(connection) as captured:
+            preview = import_appraisals(path, "--dry-run", **options)
+        for query in captured:
+            assert query["sql"].startswith("SELECT")
+            assert not re.search("nextval|FOR (NO KEY )?UPDATE", query["sql"])
+        result = import_appraisals(path, **options)
+        assert preview | {"dry_run": False} == result | {"dry_run": False}
+        claims = Claim.objects.values_list("pk", flat=True)
+        assert deadlines.refresh(Claim, claims, history=False) == 0
+        return result
+
+    return run
 
 
 def indemnity():
@@ -86,6 +105,16 @@ def test_every_error_comes_at_once_and_nothing_is_saved(member, enrol, load):
     assert not Claim.objects.exists()
 
 
+def test_an_error_in_a_later_chunk_undoes_those_stored(insure, load, monkeypatch):
+    monkeypatch.setattr("claims.services.appraisal_sheet.importing._NIFS_AT_ONCE", 1)
+    rows = [HAIL | {"NIF": each.nif} for each in insure(*map(invented.entry, range(3)))]
+    assert cells(load(*rows[:2], rows[2] | {"Nº parcela": "2"})["errors"]) == [(4, "Nº parcela")]
+    assert not Claim.objects.exists()
+    assert load(*rows)["new"] == 3
+    owners = Loss.objects.values_list("notice__claim__application", "notice__parcel__application")
+    assert len({one for one, other in owners if one == other}) == 3
+
+
 def test_the_same_loss_twice_is_refused(member, load):
     assert cells(load(HAIL, HAIL)["errors"]) == [(3, "Pérdida (kg)")]
 
@@ -112,6 +141,9 @@ def test_figures_can_be_corrected_until_settled_and_a_new_loss_pays_the_differen
     assert command("settle", SUNFLOWER)["indemnity"] == "135000"
     assert cells(load(HAIL | {"Pérdida (kg)": "6000"})["errors"]) == [(2, None)]
     load(HAIL, LATER)
+    assert Claim.objects.get().reopened_on
+    kept = [[loss["lost_kg"] for loss in acta.content["losses"]] for acta in Acta.objects.all()]
+    assert kept == [["4000.0000"], ["5000.0000"]]
     assert command("settle", SUNFLOWER)["indemnity"] == "27000"
 
 
@@ -143,6 +175,17 @@ def test_each_cereal_part_has_its_own_area_and_test(insure, load):
     load(north, south, line=farm.line.code)
     assert (Notice.objects.count(), Loss.objects.count(), indemnity()) == (1, 2, 11_250)
     assert load(north, south, line=farm.line.code)["same"] == 1
+
+
+def test_a_fire_leaves_the_court_papers_owed(insure, load):
+    farm = cereal_farm(insure)
+    fire = HAIL | {
+        "NIF": farm.nif, "Modalidad": "", "Riesgo": "Incendio", "Fecha siniestro": "1/6/86",
+        "Fecha aviso": "2/6/86", "Fecha recolección": "",
+    }  # fmt: skip
+    load(fire, line=farm.line.code)
+    owed = Deadline.objects.open().about(Claim).values_list("kind", flat=True)
+    assert set(owed) == {"fire_statement", "fire_statement_copy", "pay_indemnity"}
 
 
 def test_a_farm_is_appraised_by_yield(insure, load):

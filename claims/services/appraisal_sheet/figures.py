@@ -9,6 +9,8 @@ from common.text import fold
 
 def agreed_values(rows: Sequence[Any], keys: Iterable[str], remarks: Remarks) -> dict[str, Any]:
     """A blank cell says nothing, so a figure may be given on just one of the rows."""
+    if len(rows) == 1:
+        return {key: value for key in keys if (value := getattr(rows[0], key)) is not None}
     values = {}
     for key in keys:
         first = None
@@ -25,7 +27,7 @@ def agreed_values(rows: Sequence[Any], keys: Iterable[str], remarks: Remarks) ->
 
 def parts_of(rows: Sequence[Any], remarks: Remarks) -> dict[int, tuple[str, Any]]:
     """Each row's part and that part's area. Empty if no row names a part."""
-    if not any(getattr(row, "part", None) for row in rows):
+    if not (hasattr(rows[0], "part") and any(row.part for row in rows)):
         return {}
     groups: dict[str, list[Any]] = {}
     for row in rows:

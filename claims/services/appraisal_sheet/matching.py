@@ -1,83 +1,58 @@
 """Finding the application and the parcel that each row speaks of."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
+from claims.services.appraisals.files import ParcelFile, Policy
 from common.sheets import Remarks
-from policies.models import Application, Parcel
+from policies.models import Application
 from tariffs import rules
-from tariffs.models import Line, LineVersion
 
-
-class Policy(NamedTuple):
-    """As much of an application as its notices need."""
-
-    id: int
-    nif: str
-    modality: str
-    state: str
-    version_id: int
-    cover_from: Any
-    name: str
-    address: str
-    phone: str
+_IN_FORCE = Application.State.IN_FORCE.value
 
 
 class Plot(NamedTuple):
     """A parcel, with its rows in the sheet."""
 
-    id: int
-    zone: str
-    cover_until: Any
-    harvested_on: Any
-    stored_on: Any
-    policy: Policy
-    terms: rules.Terms
+    file: ParcelFile
     rows: list[Any]
 
 
-_POLICY = (*Policy._fields[:6], "insured__name", "insured__address", "insured__phone")
-
-
-def find_plots(line: Line, by_nif: Mapping[str, Sequence[Any]], remarks: Remarks) -> list[Plot]:
-    """For a chunk of the sheet's NIFs. A row that finds nothing is reported and left out."""
-    policies = defaultdict(list)
-    for values in Application.objects.filter(line=line, nif__in=by_nif).values_list(*_POLICY):
-        policies[values[1]].append(Policy._make(values))
-    ids = {policy.version_id for own in policies.values() for policy in own}
-    versions = LineVersion.objects.defer("terms_data").in_bulk(ids)
-    terms = {pk: version.terms for pk, version in versions.items()}
-    rows_of = defaultdict(list)
+def find_farms(
+    by_nif: Mapping[str, Sequence[Any]],
+    policies: Iterable[Policy],
+    files: Iterable[ParcelFile],
+    remarks: Remarks,
+) -> Iterator[list[Plot]]:
+    """The plots of each application. A row that finds nothing is reported and left out."""
+    of_nif = defaultdict(list)
+    for policy in policies:
+        of_nif[policy.nif].append(policy)
+    parcels: dict[int, dict[int, ParcelFile]] = defaultdict(dict)
+    for file in files:
+        parcels[file.claim.policy.id][file.number] = file
     for nif, rows in by_nif.items():
-        for policy, row in _with_policies(rows, policies[nif], terms, remarks):
-            rows_of[policy].append(row)
-    parcels: dict[int, dict[int, tuple[Any, ...]]] = defaultdict(dict)
-    stored = Parcel.objects.filter(application_id__in=[policy.id for policy in rows_of])
-    for values in stored.values_list("application_id", "number", *Plot._fields[:5]):
-        parcels[values[0]][values[1]] = values[2:]
-    plots: dict[tuple[int, int], Plot] = {}
-    for policy, rows in rows_of.items():
-        own = parcels[policy.id]
-        for row in rows:
-            if plot := plots.get((policy.id, row.number)):
-                plot.rows.append(row)
+        farms: dict[int, dict[int, Plot]] = defaultdict(dict)
+        for policy, row in _with_policies(rows, of_nif[nif], remarks):
+            plots, own = farms[policy.id], parcels[policy.id]
+            if row.number in plots:
+                plots[row.number].rows.append(row)
             elif row.number in own:
-                values = (*own[row.number], policy, terms[policy.version_id], [row])
-                plots[policy.id, row.number] = Plot._make(values)
+                plots[row.number] = Plot(own[row.number], [row])
             elif row.number:
                 remarks.error(_no_parcel(policy, row.number, len(own)), "number", row.row)
-    return list(plots.values())
+        yield from (list(plots.values()) for plots in farms.values() if plots)
 
 
 def _with_policies(
-    rows: Sequence[Any], policies: list[Policy], terms: dict[int, rules.Terms], remarks: Remarks
+    rows: Sequence[Any], policies: list[Policy], remarks: Remarks
 ) -> Iterator[tuple[Policy, Any]]:
     for row in rows:
-        named = [p for p in policies if _is_modality(row.modality, p, terms[p.version_id])]
-        in_force = [policy for policy in named if policy.state == Application.State.IN_FORCE]
+        named = [policy for policy in policies if _is_modality(row.modality, policy)]
+        in_force = [policy for policy in named if policy.state == _IN_FORCE]
         if len(in_force) == 1:
             yield in_force[0], row
         elif in_force:
@@ -85,7 +60,7 @@ def _with_policies(
                 _("This insured has several applications. Give the modality."), "modality", row.row
             )
         elif named:
-            last = max(named)
+            last = max(named, key=lambda policy: policy.id)
             words = {
                 "reference": Application.reference_of(last.id),
                 "state": str(Application.State(last.state).label).lower(),
@@ -100,10 +75,10 @@ def _with_policies(
             remarks.error(message % {"nif": row.nif}, "nif", row.row)
 
 
-def _is_modality(given: str | None, policy: Policy, terms: rules.Terms) -> bool:
+def _is_modality(given: str | None, policy: Policy) -> bool:
     if given in (None, policy.modality):
         return True
-    found = rules.find_row(terms.modalities, given or "")
+    found = rules.find_row(policy.terms.modalities, given or "")
     return found is not None and found.code == policy.modality
 
 

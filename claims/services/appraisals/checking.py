@@ -8,10 +8,11 @@ from django.utils.translation import gettext as _
 
 from claims.models import Appraisal, Claim, Notice
 from claims.models.appraisals import MONEY_FIGURES
-from claims.services.fact_dates import before, before_notice, in_future
+from claims.services.fact_dates import before_notice, before_signing, in_future
 from common.errors import Problem
 from common.fields import number_fault
 from office.models import User
+from policies.models import Application
 from tariffs import rules
 from tariffs.rules.findings import damage_faults, yield_faults
 from tariffs.wording import ground_label, problems
@@ -30,16 +31,17 @@ _DAMAGE_ONLY = ("expected_kg", "affected_ha", "compensations", "deductions", "re
 _YIELD_ONLY = ("final_kg", "excluded_kg", "corrected_kg")
 
 
-def state_problems(draft: Draft, reason: str, by: User | None) -> list[Problem]:
-    """What the claim's state, or the insured's answer, forbids."""
-    text = _state_fault(draft, reason, by)
-    return [Problem(text, None, draft.found.row)] if text else []
+def draft_problems(draft: Draft, reason: str, today: date, by: User | None) -> list[Problem]:
+    if text := _state_fault(draft, reason, by):
+        return [Problem(text, None, draft.found.row)]
+    return finding_problems(draft, today)
 
 
 def _state_fault(draft: Draft, reason: str, by: User | None) -> str:
-    if draft.settled:
+    """What the claim's state, or the insured's answer, forbids."""
+    if draft.claim.settled:
         text = _("Claim %(claim)s is settled. The Agrupación must reopen it before it can change.")
-        return text % {"claim": Claim.reference_of(draft.found.claim_id)}
+        return text % {"claim": Claim.reference_of(draft.claim.id)}
     if draft.stored is None or not draft.revised:
         return ""
     agreement = draft.stored.agreement
@@ -63,7 +65,7 @@ def _only_adds_a_loss(draft: Draft) -> bool:
 def finding_problems(draft: Draft, today: date) -> list[Problem]:
     if draft.terms.method is rules.Method.FIXED_COSTS:
         found = [Problem(_("This line is not appraised parcel by parcel."))]
-    elif not draft.in_force:
+    elif draft.claim.policy.state != Application.State.IN_FORCE:
         found = [Problem(_("The insurance is not in force, so there is nothing to appraise."))]
     else:
         found = [*_loss_problems(draft), *_size_problems(draft)] or _rule_problems(draft)
@@ -74,8 +76,7 @@ def finding_problems(draft: Draft, today: date) -> list[Problem]:
 def _rule_problems(draft: Draft) -> list[Problem]:
     appraisal = draft.appraisal()
     if draft.by_damage:
-        parcel = draft.facts.declaration.parcels[draft.number - 1]
-        faults = damage_faults(draft.terms, draft.number, parcel.area_ha, appraisal)
+        faults = damage_faults(draft.terms, draft.number, draft.file.area_ha, appraisal)
     else:
         if appraisal.forfeited and appraisal.final_kg is None:
             appraisal = appraisal._replace(final_kg=rules.ZERO)
@@ -118,9 +119,8 @@ def _day_problems(draft: Draft, today: date) -> list[Problem]:
     found = in_future(
         today, appraised_on=after["appraised_on"], stage_on=after["stage_on"], **harvest
     )
-    if draft.days_changed and (signed_on := draft.facts.declaration.signed_on):
-        text = _("It cannot be before the declaration was signed, on %(day)s.")
-        found += before(signed_on, text, **harvest)
+    if draft.days_changed and (signed_on := draft.claim.policy.signed_on):
+        found += before_signing(signed_on, **harvest)
     if draft.found.figures.get("appraised_on"):
         named = {loss.notice_id for loss in draft.losses} | {n.id for n in draft.answered}
         if days := [n.notified_on for n in draft.notices.values() if n.id in named]:

@@ -1,100 +1,51 @@
 """Findings laid over what is stored, before anything is checked or written."""
 
-from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
 from datetime import date
-from typing import Any, NamedTuple
+from operator import attrgetter, itemgetter
+from typing import Any
 
-from claims.models import Appraisal, Claim, Loss, Notice
-from claims.models.appraisals import FIGURES, MONEY_FIGURES, PLAIN_FIGURES
-from claims.services.claims import SETTLED
+from claims.models import Appraisal, Notice
+from claims.models.appraisals import FIGURES
 from policies.models import Application
-from policies.services.facts import Facts, load_facts
 from tariffs import rules
 
 from .entries import PARCEL_DAYS, Found, Lost
+from .files import BLANK, Noticed, ParcelFile, load_files, load_policies
 
-BLANK: dict[str, Any] = {
-    field.name: field.get_default() for field in Appraisal._meta.fields if field.name in FIGURES
-} | dict.fromkeys((*MONEY_FIGURES, "husbandry_pct", "excluded_kg"), rules.ZERO)
-BLANK |= dict.fromkeys(PARCEL_DAYS)
-
-
-class Noticed(NamedTuple):
-    id: int
-    parcel_id: int
-    state: str
-    risk: str
-    occurred_on: date
-    notified_on: date
-    impeded_until: date | None
-    known_on: date | None
-    inspected_on: date | None
+_OPEN = Notice.State.OPEN.value
+_PENDING, _AGREED = Appraisal.Agreement.PENDING.value, Appraisal.Agreement.AGREED.value
+_figures, _days = itemgetter(*FIGURES), itemgetter(*PARCEL_DAYS)
+_FOR_RULES = [name for name in rules.Appraisal._fields if name != "losses"]
 
 
-class Stored(NamedTuple):
-    id: int
-    agreement: str
-    revision: int
-
-
-@dataclass(slots=True)
 class Draft:
     """One parcel as it stands (`before`, `old_losses`) and as it would stand."""
 
-    found: Found
-    facts: Facts
-    number: int
-    in_force: bool
-    settled: bool
-    stored: Stored | None
-    notices: dict[int, Noticed]
-    before: dict[str, Any]
-    after: dict[str, Any]
-    old_losses: list[Lost]
-    losses: list[Lost]
-
-    @property
-    def terms(self) -> rules.Terms:
-        return self.facts.book.terms
-
-    @property
-    def by_damage(self) -> bool:
-        return self.terms.method is rules.Method.PARCEL_DAMAGE
-
-    @property
-    def answered(self) -> list[Noticed]:
-        """The open notices that these findings appraise."""
+    def __init__(self, file: ParcelFile, found: Found) -> None:
+        self.file, self.found, self.claim = file, found, file.claim
+        self.number, self.stored, self.notices = file.number, file.stored, file.notices
+        self.terms = file.claim.policy.terms
+        self.by_damage = self.terms.method is rules.Method.PARCEL_DAMAGE
+        self.before, self.after = file.figures, _overlaid(file.figures, found)
+        self.old_losses = file.losses
+        self.losses = _merged(file.losses, found.losses) if self.by_damage else []
         named = {loss.notice_id for loss in self.losses}
-        return [
+        # The open notices that these findings appraise.
+        self.answered = [
             notice
-            for notice in self.notices.values()
-            if notice.state == Notice.State.OPEN and (notice.id in named or not self.by_damage)
+            for notice in file.notices.values()
+            if notice.state == _OPEN and (notice.id in named or not self.by_damage)
         ]
-
-    @property
-    def losses_changed(self) -> bool:
-        return {loss[:4] for loss in self.losses} != {loss[:4] for loss in self.old_losses}
-
-    @property
-    def days_changed(self) -> bool:
-        return any(self.before[name] != self.after[name] for name in PARCEL_DAYS)
-
-    @property
-    def revised(self) -> bool:
-        """The findings differ from those that the insured was shown."""
-        if self.stored is None or self.losses_changed or self.answered:
-            return True
-        if any(self.before[name] != self.after[name] for name in FIGURES):
-            return True
-        return self.days_changed and self._counted(self.before) != self._counted(self.after)
+        self.losses_changed = {x[:4] for x in self.losses} != {x[:4] for x in self.old_losses}
+        self.days_changed = _days(self.before) != _days(self.after)
+        self.revised = self._differs_from_shown()
 
     @property
     def agreement(self) -> str:
-        if self.stored and not self.revised and self.stored.agreement != "pending":
+        if self.stored and not self.revised and self.stored.agreement != _PENDING:
             return self.stored.agreement
-        return Appraisal.Agreement.AGREED if self.found.agreed else Appraisal.Agreement.PENDING
+        return _AGREED if self.found.agreed else _PENDING
 
     @property
     def changes(self) -> bool:
@@ -102,21 +53,31 @@ class Draft:
             return True
         return self.agreement != self.stored.agreement
 
+    def inspection_day(self, answered: Noticed) -> date | None:
+        """An appraisal made at the first visit is that notice's inspection too."""
+        return answered.inspected_on or self.found.figures.get("appraised_on")
+
     def appraisal(self) -> rules.Appraisal:
-        figures = {
-            name: self.after[name] for name in (*MONEY_FIGURES, *PLAIN_FIGURES, *PARCEL_DAYS)
-        }
-        return rules.Appraisal(**figures, losses=self._rules_losses())
+        after = self.after
+        return rules.Appraisal(
+            **{name: after[name] for name in _FOR_RULES}, losses=self._rules_losses()
+        )
+
+    def _differs_from_shown(self) -> bool:
+        """From the findings that the insured was shown."""
+        if self.stored is None or self.losses_changed or self.answered:
+            return True
+        if _figures(self.before) != _figures(self.after):
+            return True
+        return self.days_changed and self._counted(self.before) != self._counted(self.after)
 
     def _rules_losses(self) -> tuple[rules.Loss, ...]:
         losses = [
-            rules.Loss(
-                n.risk, n.occurred_on, kg, n.notified_on, n.impeded_until, part, ha, n.known_on
-            )
-            for notice_id, kg, part, ha, _row in self.losses
-            if (n := self.notices.get(notice_id))
+            notice.as_loss(kg, part, area)
+            for notice_id, kg, part, area, _row in self.losses
+            if (notice := self.notices.get(notice_id))
         ]
-        return tuple(sorted(losses, key=lambda loss: loss.occurred_on))
+        return tuple(sorted(losses, key=attrgetter("occurred_on")))
 
     def _counted(self, figures: dict[str, Any]) -> list[bool]:
         days = {name: figures[name] for name in PARCEL_DAYS}
@@ -128,77 +89,22 @@ class Draft:
 
 def load_drafts(entries: Sequence[Found]) -> list[Draft]:
     """In a fixed number of queries, for a few thousand claims at most."""
-    ids = {found.claim_id for found in entries}
-    claims = Claim.objects.filter(pk__in=ids)
-    states = {
-        pk: (application_id, state == Application.State.IN_FORCE)
-        for pk, application_id, state in claims.values_list(
-            "pk", "application_id", "application__state"
-        )
-    }
-    settled = set(claims.filter(SETTLED).values_list("pk", flat=True))
-    facts = load_facts([application_id for application_id, _in_force in states.values()])
-    numbers = {
-        (application_id, parcel.id): number
-        for application_id, own in facts.items()
-        for number, parcel in enumerate(own.stored, 1)
-    }
-    rows = Appraisal.objects.filter(claim_id__in=ids).values("parcel_id", *Stored._fields, *FIGURES)
-    appraised = {row.pop("parcel_id"): row for row in rows}
-    notices, losses = _notices(ids), _losses(ids)
-    drafts = []
-    for found in entries:
-        application_id, in_force = states[found.claim_id]
-        own, number = facts[application_id], numbers[application_id, found.parcel_id]
-        stored, before = _standing(own, number, appraised.get(found.parcel_id))
-        old = losses[found.parcel_id]
-        drafts.append(
-            Draft(
-                found, own, number, in_force, found.claim_id in settled, stored,
-                notices[found.parcel_id], before, _overlaid(before, found), old,
-                _merged(own.book.terms, old, found.losses),
-            )
-        )  # fmt: skip
-    return drafts
-
-
-def _standing(
-    facts: Facts, number: int, row: dict[str, Any] | None
-) -> tuple[Stored | None, dict[str, Any]]:
-    parcel = facts.stored[number - 1]
-    days = {"harvested_on": parcel.harvested_on, "stored_on": parcel.stored_on}
-    if row is None:
-        return None, BLANK | days
-    money = facts.book.terms.currency.from_units
-    figures = {name: money(row[name]) if name in MONEY_FIGURES else row[name] for name in FIGURES}
-    return Stored(row["id"], row["agreement"], row["revision"]), figures | days
+    applications = Application.objects.filter(claim__in={found.claim_id for found in entries})
+    files = load_files(load_policies(applications))
+    return [Draft(files[found.parcel_id], found) for found in entries]
 
 
 def _overlaid(before: dict[str, Any], found: Found) -> dict[str, Any]:
-    if unknown := found.figures.keys() - BLANK.keys():
-        raise TypeError(f"An appraisal has no {', '.join(sorted(unknown))}")
-    given = found.figures.items()
-    return before | {name: BLANK[name] if value is None else value for name, value in given}
+    after = before.copy()
+    for name, value in found.figures.items():
+        if name not in BLANK:
+            raise TypeError(f"An appraisal has no {name}")
+        after[name] = BLANK[name] if value is None else value
+    return after
 
 
-def _merged(terms: rules.Terms, old: list[Lost], given: Sequence[Lost]) -> list[Lost]:
-    if terms.method is not rules.Method.PARCEL_DAMAGE:
-        return []
+def _merged(old: list[Lost], given: Sequence[Lost]) -> list[Lost]:
+    if not old:
+        return list(given)
     named = {loss.notice_id for loss in given}
     return [*(loss for loss in old if loss.notice_id not in named), *given]
-
-
-def _notices(ids: set[int]) -> dict[int, dict[int, Noticed]]:
-    by_parcel: dict[int, dict[int, Noticed]] = defaultdict(dict)
-    for row in Notice.objects.filter(claim_id__in=ids).values_list(*Noticed._fields):
-        notice = Noticed._make(row)
-        by_parcel[notice.parcel_id][notice.id] = notice
-    return by_parcel
-
-
-def _losses(ids: set[int]) -> dict[int, list[Lost]]:
-    rows = Loss.objects.filter(notice__claim_id__in=ids, notice__state=Notice.State.APPRAISED)
-    by_parcel = defaultdict(list)
-    for parcel_id, *loss in rows.order_by("pk").values_list("notice__parcel_id", *Lost._fields[:4]):
-        by_parcel[parcel_id].append(Lost(*loss))
-    return by_parcel

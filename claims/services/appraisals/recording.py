@@ -22,7 +22,7 @@ from policies.services.locks import require_revision
 from tariffs import rules
 from tariffs.wording import worded
 
-from .checking import finding_problems, state_problems
+from .checking import draft_problems, finding_problems
 from .drafts import Draft, load_drafts
 from .entries import Found, Lost, Recorded
 from .storing import store, strikes_application
@@ -52,7 +52,7 @@ def record_appraisals(
         changing = [draft for draft in drafts if draft.changes]
         problems += _repeated(drafts)
         for draft in changing:
-            problems += state_problems(draft, reason, by) or finding_problems(draft, today)
+            problems += draft_problems(draft, reason, today, by)
         counts.update("changed" if draft.stored else "created" for draft in changing)
         counts["unchanged"] += len(drafts) - len(changing)
         if changing and not problems:

@@ -1,7 +1,8 @@
 """Writing findings that have passed their checks."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from operator import itemgetter
 from typing import Any
 
 from django.utils.translation import gettext_noop
@@ -18,71 +19,68 @@ from policies.models import Parcel
 from .drafts import Draft
 from .entries import PARCEL_DAYS, Lost
 
+_days = itemgetter(*PARCEL_DAYS)
+
 
 def store(drafts: Sequence[Draft], reason: str, by: User | None) -> None:
     """`drafts` are those that change something, and their claims are locked."""
-    _store_appraisals(drafts, by)
-    _store_losses([draft for draft in drafts if draft.losses_changed])
-    update_rows(
-        Parcel,
-        PARCEL_DAYS,
-        (
-            (draft.found.parcel_id, *(draft.after[name] for name in PARCEL_DAYS))
-            for draft in drafts
-            if draft.days_changed
-        ),
-    )
-    # An appraisal made at the first visit is that notice's inspection too.
-    update_rows(
-        Notice,
-        ("state", "inspected_on"),
-        (
-            (
-                notice.id,
-                Notice.State.APPRAISED.value,
-                notice.inspected_on or draft.found.figures.get("appraised_on"),
-            )
-            for draft in drafts
-            for notice in draft.answered
-        ),
-    )
+    update_stored(drafts)
+    insert_new(drafts, reason, by, {})
     _carry_forfeits(drafts)
-    mark_changed({draft.found.claim_id for draft in drafts})
+    mark_changed({draft.claim.id for draft in drafts})
+
+
+def update_stored(drafts: Sequence[Draft]) -> None:
+    """The first half of storing: all that touches an existing row."""
+    revised = (
+        (d.stored.id, d.stored.revision + d.revised, d.agreement, *_columns(d, FIGURES))
+        for d in drafts
+        if d.stored
+    )
+    update_rows(Appraisal, ("revision", "agreement", *FIGURES), revised)
+    for chunk in chunks({loss.notice_id for loss in _new_losses(drafts) if loss.notice_id > 0}):
+        Loss.objects.filter(notice_id__in=chunk).delete()
+    days = ((draft.file.id, *_days(draft.after)) for draft in drafts if draft.days_changed)
+    update_rows(Parcel, PARCEL_DAYS, days)
+    answers = (
+        (notice.id, Notice.State.APPRAISED.value, draft.inspection_day(notice))
+        for draft in drafts
+        for notice in draft.answered
+        if notice.id > 0
+    )
+    update_rows(Notice, ("state", "inspected_on"), answers)
+
+
+def insert_new(
+    drafts: Sequence[Draft], reason: str, by: User | None, notice_keys: Mapping[int, int]
+) -> None:
+    """The second half. `notice_keys` turns the negative ids of new notices into their keys."""
+    _insert_appraisals([draft for draft in drafts if draft.stored is None], by)
+    losses = (
+        (notice_keys.get(pk, pk), kg, part, area) for pk, kg, part, area, _ in _new_losses(drafts)
+    )
+    insert_rows(Loss, Lost._fields[:4], losses)
     _audit(drafts, reason, by)
 
 
-def _columns(draft: Draft) -> list[Any]:
+def _new_losses(drafts: Sequence[Draft]) -> list[Lost]:
+    return [loss for draft in drafts if draft.losses_changed for loss in draft.found.losses]
+
+
+def _columns(draft: Draft, names: Sequence[str]) -> list[Any]:
     units, after = draft.terms.currency.to_units, draft.after
-    return [units(after[name]) if name in MONEY_FIGURES else after[name] for name in FIGURES]
+    return [units(after[name]) if name in MONEY_FIGURES else after[name] for name in names]
 
 
-def _store_appraisals(drafts: Sequence[Draft], by: User | None) -> None:
-    author = by.pk if by else None
+def _insert_appraisals(drafts: Sequence[Draft], by: User | None) -> None:
+    """A figure that none of them gives is left to its column's default."""
+    given = {name for draft in drafts for name in draft.found.figures}
+    names, author = [name for name in FIGURES if name in given], by.pk if by else None
     insert_rows(
         Appraisal,
-        ("claim_id", "parcel_id", "entered_by_id", "agreement", *FIGURES),
-        (
-            (d.found.claim_id, d.found.parcel_id, author, str(d.agreement), *_columns(d))
-            for d in drafts
-            if d.stored is None
-        ),
+        ("claim_id", "parcel_id", "entered_by_id", "agreement", *names),
+        ((d.claim.id, d.file.id, author, d.agreement, *_columns(d, names)) for d in drafts),
     )
-    update_rows(
-        Appraisal,
-        ("revision", "agreement", *FIGURES),
-        (
-            (d.stored.id, d.stored.revision + d.revised, str(d.agreement), *_columns(d))
-            for d in drafts
-            if d.stored
-        ),
-    )
-
-
-def _store_losses(drafts: Sequence[Draft]) -> None:
-    given = [loss[:4] for draft in drafts for loss in draft.found.losses]
-    for chunk in chunks({loss[0] for loss in given}):
-        Loss.objects.filter(notice_id__in=chunk).delete()
-    insert_rows(Loss, Lost._fields[:4], given)
 
 
 def strikes_application(figures: dict[str, Any]) -> str:
@@ -92,7 +90,7 @@ def strikes_application(figures: dict[str, Any]) -> str:
 def _carry_forfeits(drafts: Sequence[Draft]) -> None:
     """A claim stays forfeited for as long as one of its appraisals says so."""
     ids = {
-        draft.found.claim_id
+        draft.claim.id
         for draft in drafts
         if strikes_application(draft.before) != strikes_application(draft.after)
     }
@@ -104,7 +102,7 @@ def _carry_forfeits(drafts: Sequence[Draft]) -> None:
 def _audit(drafts: Sequence[Draft], reason: str, by: User | None) -> None:
     numbers = defaultdict(list)
     for draft in drafts:
-        numbers[draft.found.claim_id].append(draft.number)
+        numbers[draft.claim.id].append(draft.number)
     action, why = gettext_noop("Recorded the appraisal of parcel no. %(parcels)s"), {}
     if reason:
         action = gettext_noop("Revised the appraisal of parcel no. %(parcels)s: %(reason)s")

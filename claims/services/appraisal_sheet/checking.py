@@ -1,0 +1,89 @@
+"""Checking the sheet against what is stored, and planning its changes. Nothing is written."""
+
+from collections.abc import Iterable
+from datetime import date
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from claims.services.acta_contents import unkept_actas
+from claims.services.appraisals import Found, Lost
+from claims.services.appraisals.checking import draft_problems
+from claims.services.appraisals.drafts import Draft
+from common.errors import Refusal
+from common.sheets import Remarks
+from common.sheets.outcome import Changes
+from office.models import User
+from tariffs import rules
+
+from .columns import LOSS_KEYS, PLACE_KEYS
+from .figures import agreed_values, parts_of
+from .matching import Plot
+from .notices import NoticeReader
+from .plan import Plan
+
+_WHOLE_PARCEL = ("", None)
+
+
+class Checker:
+    """Keeps its counts across the chunks of one sheet."""
+
+    def __init__(self, remarks: Remarks, today: date, by: User | None) -> None:
+        self.remarks, self.today, self.by = remarks, today, by
+        # Given for every appraisal that the sheet corrects.
+        self.reason = _("appraisal sheet")
+        self._notices = NoticeReader(remarks, today)
+        self._changes = Changes()
+        self._parcels = 0
+        sheet, others = remarks.sheet, (*PLACE_KEYS, *LOSS_KEYS)
+        self._keys = [c.key for c in sheet.columns if sheet.has(c.key) and c.key not in others]
+
+    def plan(self, farms: Iterable[list[Plot]]) -> Plan:
+        plan = Plan()
+        for plots in farms:
+            self._check_farm(plots, plan)
+        revised = [draft.stored.id for draft in plan.changed if draft.stored and draft.revised]
+        if revised and not self.remarks.has_errors:
+            try:
+                plan.actas = unkept_actas(revised, self.by)
+            except Refusal as refusal:
+                self.remarks.add(refusal.problems)
+        return plan
+
+    def summary(self) -> dict[str, Any]:
+        self._notices.warn_of_addresses()
+        counts = {"parcels": self._parcels, "notices": self._notices.given}
+        return self._changes.summary() | counts | self.remarks.summary()
+
+    def _check_farm(self, plots: list[Plot], plan: Plan) -> None:
+        claim, row = plots[0].file.claim, plots[0].rows[0].row
+        policy = claim.policy
+        # Every notice first, since any that takes effect reopens a settled claim.
+        drafts = [Draft(plot.file, self._found(plot, plan)) for plot in plots]
+        changing = [draft for draft in drafts if draft.changes]
+        for draft in changing:
+            if problems := draft_problems(draft, self.reason, self.today, self.by):
+                self.remarks.add(problems)
+            (plan.changed if draft.stored else plan.created).append(draft)
+        by_yield = policy.terms.method is rules.Method.FARM_YIELD
+        if by_yield and not (claim.noticed or any(r.risk for plot in plots for r in plot.rows)):
+            message = _("This application has no notice of loss. Give one on any of its rows.")
+            self.remarks.error(message, "risk", row)
+        moved = changing or claim in plan.affected
+        change = "new" if not claim.appraised else "changed" if moved else "same"
+        self._changes.note(change, row, policy.nif, policy.name, len(plots))
+        self._parcels += len(plots)
+
+    def _found(self, plot: Plot, plan: Plan) -> Found:
+        file, rows = plot
+        parts = parts_of(rows, self.remarks)
+        keys = [key for key in self._keys if key != "affected_ha"] if parts else self._keys
+        figures = agreed_values(rows, keys, self.remarks)
+        notices = self._notices.read(plot, figures, plan)
+        losses = [
+            Lost(notices[row.row], row.lost_kg, *parts.get(row.row, _WHOLE_PARCEL), row.row)
+            for row in rows
+            if row.row in notices and getattr(row, "lost_kg", None) is not None
+        ]
+        agreed = figures.pop("agreed", False)
+        return Found(file.claim.id, file.id, figures, losses, agreed, rows[0].row)

@@ -1,0 +1,110 @@
+"""Writing a chunk of the sheet that has passed its checks, each row once and as it ends up."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from datetime import date
+from itertools import chain
+
+from django.utils.translation import gettext_noop
+
+from claims.deadlines.notices import SOURCE as NOTICE_TERMS
+from claims.deadlines.notices import needs_papers
+from claims.models import Acta, Claim, Notice
+from claims.services.appraisals.files import ClaimFile
+from claims.services.appraisals.storing import insert_new, update_stored
+from claims.services.claims import SETTLED, insert_claims
+from common.bulk import insert_rows, reserve_ids, update_rows
+from office.models import User
+from office.services import audit, deadlines
+
+from .plan import Plan
+
+_FIELDS = (
+    "id", "claim_id", "parcel_id", "risk", "occurred_on", "notified_on", "impeded_until",
+    "contact_name", "address", "phone", "entered_by_id", "state", "inspected_on",
+    "rejection_ground", "rejection_limit", "rejection_article", "ground_known_on", "rejected_on",
+)  # fmt: skip
+_NOT_REJECTED = ("", None, "", None, None)
+_APPRAISED = Notice.State.APPRAISED.value
+
+
+class Writer:
+    """The tomadores are locked, and so is every claim that exists."""
+
+    def __init__(self, reason: str, today: date, by: User | None) -> None:
+        self.reason, self.today, self.by = reason, today, by
+        self._touched: set[int] = set()
+        # Those of them whose notices may have a term open or stored.
+        self._with_notice_terms: set[int] = set()
+
+    def store(self, plan: Plan) -> None:
+        """Inserts come last, so that the server can work on them behind `writing_behind`."""
+        pks = reserve_ids(Notice, len(plan.notices))
+        keys = {new.notice.id: pk for new, pk in zip(plan.notices, pks, strict=True)}
+        revisions = _revisions(plan)
+        self._update_stored(plan, {claim: n for claim, n in revisions.items() if claim.id})
+        self._open_claims({claim: n for claim, n in revisions.items() if not claim.id})
+        self._audit(gettext_noop("Vouched for the incomplete notice"), plan.vouched)
+        insert_rows(Notice, _FIELDS, self._notice_rows(plan, keys))
+        self._audit(gettext_noop("Gave notice of a loss"), pks)
+        insert_new(plan.created, "", self.by, keys)
+        insert_new(plan.changed, self.reason, self.by, keys)
+        self._touched.update(claim.id for claim in revisions)
+        self._with_notice_terms.update(
+            file.claim.id
+            for file, notice, bar in plan.notices
+            if bar or needs_papers(file.claim.policy.terms, notice.risk, notice.occurred_on)
+        )
+
+    def refresh_deadlines(self) -> None:
+        """Most notices come appraised, with every term met, and need not be read back."""
+        deadlines.refresh(Claim, self._with_notice_terms, history=False)
+        rest = self._touched - self._with_notice_terms
+        deadlines.refresh(Claim, rest, history=False, but=NOTICE_TERMS)
+
+    def _update_stored(self, plan: Plan, revisions: dict[ClaimFile, int]) -> None:
+        Acta.objects.bulk_create(plan.actas)
+        raised = {claim.id: n for claim, n in revisions.items() if n > claim.revision}
+        Claim.objects.filter(SETTLED, pk__in=raised).update(reopened_on=self.today)
+        update_rows(Claim, ("revision",), raised.items())
+        update_rows(Notice, ("state",), ((pk, Notice.State.OPEN.value) for pk in plan.vouched))
+        update_stored(plan.created + plan.changed)
+        self._with_notice_terms.update(claim.id for claim in revisions)
+
+    def _open_claims(self, revisions: dict[ClaimFile, int]) -> None:
+        keys = insert_claims({claim.policy.id: n for claim, n in revisions.items()}, self.by)
+        for claim in revisions:
+            claim.id = keys[claim.policy.id]
+
+    def _notice_rows(self, plan: Plan, keys: dict[int, int]) -> Iterator[tuple[object, ...]]:
+        author = self.by.pk if self.by else None
+        answers = {
+            notice.id: (_APPRAISED, draft.inspection_day(notice))
+            for draft in plan.created + plan.changed
+            for notice in draft.answered
+        }
+        for file, notice, bar in plan.notices:
+            policy, day = file.claim.policy, notice.notified_on
+            yield (
+                keys[notice.id], file.claim.id, file.id, notice.risk, notice.occurred_on, day,
+                notice.impeded_until, policy.name, policy.address, policy.phone, author,
+                *answers.get(notice.id, (notice.state, None)),
+                *((*bar, day, day) if bar else _NOT_REJECTED),
+            )  # fmt: skip
+
+    def _audit(self, action: str, ids: Iterable[int]) -> None:
+        entries = ((pk, Notice.reference_of(pk), {}) for pk in ids)
+        audit.record_many(self.by, action, Notice, entries)
+
+
+def _revisions(plan: Plan) -> dict[ClaimFile, int]:
+    """Each claim that is touched, with its revision raised once for each kind of change."""
+    kinds = (
+        set(plan.vouched.values()),
+        {new.file.claim for new in plan.notices if not new.bar},
+        {draft.claim for draft in plan.created},
+        {draft.claim for draft in plan.changed},
+    )
+    raised = Counter(chain(*kinds))
+    touched = raised.keys() | {new.file.claim for new in plan.notices}
+    return {claim: claim.revision + raised[claim] for claim in touched}

@@ -1,0 +1,151 @@
+"""What is stored of the parcels to be appraised, read without building model instances."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from django.db.models import QuerySet
+
+from claims.models import Appraisal, Claim, Loss, Notice
+from claims.models.appraisals import FIGURES, MONEY_FIGURES
+from policies.models import Application, Parcel
+from tariffs import rules
+from tariffs.models import LineVersion
+
+from .entries import PARCEL_DAYS, Lost
+
+BLANK: dict[str, Any] = {
+    field.name: field.get_default() for field in Appraisal._meta.fields if field.name in FIGURES
+} | dict.fromkeys((*MONEY_FIGURES, "husbandry_pct", "excluded_kg"), rules.ZERO)
+BLANK |= dict.fromkeys(PARCEL_DAYS)
+
+
+class Policy(NamedTuple):
+    """As much of an application as its notices and appraisals need."""
+
+    id: int
+    nif: str
+    modality: str
+    state: str
+    revision: int
+    signed_on: date | None
+    cover_from: date | None
+    name: str
+    address: str
+    phone: str
+    terms: rules.Terms
+
+
+class Noticed(NamedTuple):
+    """A notice that is yet to be stored has a negative `id`."""
+
+    id: int
+    state: str
+    risk: str
+    occurred_on: date
+    notified_on: date
+    impeded_until: date | None
+    known_on: date | None = None
+    inspected_on: date | None = None
+
+    def as_loss(self, kg: Decimal, part: str = "", area: Decimal | None = None) -> rules.Loss:
+        _pk, _state, risk, occurred_on, notified_on, impeded_until, known_on, _seen_on = self
+        return rules.Loss(risk, occurred_on, kg, notified_on, impeded_until, part, area, known_on)
+
+
+class Stored(NamedTuple):
+    id: int
+    agreement: str
+    revision: int
+
+
+@dataclass(slots=True, eq=False)
+class ClaimFile:
+    """`id` is 0 until the claim is opened."""
+
+    policy: Policy
+    id: int = 0
+    revision: int = 1
+    settled: bool = False
+    # Whether any notice, and any appraisal, was stored when it was read.
+    noticed: bool = False
+    appraised: bool = False
+
+
+@dataclass(slots=True, eq=False)
+class ParcelFile:
+    """`figures` holds all that `BLANK` does, and `losses` those of its appraised notices."""
+
+    id: int
+    number: int
+    area_ha: Decimal
+    zone: str
+    cover_until: date | None
+    claim: ClaimFile
+    figures: dict[str, Any]
+    notices: dict[int, Noticed]
+    losses: list[Lost]
+    stored: Stored | None = None
+
+
+def load_policies(applications: QuerySet[Application]) -> list[Policy]:
+    insured = ("insured__name", "insured__address", "insured__phone")
+    rows = list(applications.values_list(*Policy._fields[:7], *insured, "version_id"))
+    versions = LineVersion.objects.defer("terms_data").in_bulk({row[-1] for row in rows})
+    terms = {pk: version.terms for pk, version in versions.items()}
+    return [Policy._make((*row[:-1], terms[row[-1]])) for row in rows]
+
+
+def load_files(policies: Collection[Policy]) -> dict[int, ParcelFile]:
+    """Every parcel by its key, in a fixed number of queries, for a few thousand policies."""
+    claims = _claims(policies)
+    rows = Parcel.objects.filter(application_id__in=claims).values_list(
+        "application_id", "id", "number", "area_ha", "zone", "cover_until", *PARCEL_DAYS
+    )
+    files = {}
+    for owner, pk, number, area, zone, until, harvested_on, stored_on in rows.order_by():
+        figures = BLANK | {"harvested_on": harvested_on, "stored_on": stored_on}
+        files[pk] = ParcelFile(pk, number, area, zone, until, claims[owner], figures, {}, [])
+    if opened := [claim.id for claim in claims.values() if claim.id]:
+        _add_appraisals(files, opened)
+        _add_notices(files, opened)
+    return files
+
+
+def _claims(policies: Collection[Policy]) -> dict[int, ClaimFile]:
+    """By application."""
+    claims = {policy.id: ClaimFile(policy) for policy in policies}
+    rows = Claim.objects.filter(application_id__in=claims).values_list(
+        "application_id", "pk", "revision", "settled_revision", "settled_application_revision"
+    )
+    for application_id, pk, revision, *last_settled in rows:
+        claim = claims[application_id]
+        claim.id, claim.revision = pk, revision
+        claim.settled = last_settled == [revision, claim.policy.revision]
+    return claims
+
+
+def _add_appraisals(files: dict[int, ParcelFile], claim_ids: list[int]) -> None:
+    appraisals = Appraisal.objects.filter(claim_id__in=claim_ids)
+    for row in appraisals.values_list("parcel_id", *Stored._fields, *FIGURES):
+        file = files[row[0]]
+        file.stored, file.claim.appraised = Stored._make(row[1:4]), True
+        file.figures.update(zip(FIGURES, row[4:], strict=True))
+        money = file.claim.policy.terms.currency.from_units
+        for name in MONEY_FIGURES:
+            file.figures[name] = money(file.figures[name])
+
+
+def _add_notices(files: dict[int, ParcelFile], claim_ids: list[int]) -> None:
+    notices = Notice.objects.filter(claim_id__in=claim_ids, parcel__isnull=False)
+    appraised = {}
+    for row in notices.values_list("parcel_id", *Noticed._fields):
+        file, notice = files[row[0]], Noticed._make(row[1:])
+        file.notices[notice.id], file.claim.noticed = notice, True
+        if notice.state == Notice.State.APPRAISED:
+            appraised[notice.id] = file
+    losses = Loss.objects.filter(notice_id__in=appraised).order_by("pk")
+    for row in losses.values_list(*Lost._fields[:4]):
+        appraised[row[0]].losses.append(Lost(*row))
