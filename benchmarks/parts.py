@@ -82,14 +82,14 @@ def pages(sizes: Sizes) -> str:
     rows = []
     for name, few in small.items():
         many = large[name]
-        ratio = many["ms"] / few["ms"]
+        ratio, first = many["ms"] / few["ms"], many["first_ms"] / few["first_ms"]
         rows.append((
             name, f"{few['ms']:.0f}", f"{many['ms']:.0f}", f"{ratio:.1f}×",
-            f"{few['queries']} and {many['queries']}", f"{many['first_ms']:.0f}",
-            _verdict("3×", ratio <= 3 and many["queries"] <= few["queries"]),
+            f"{few['queries']} and {many['queries']}", f"{first:.1f}×",
+            _verdict("3×", max(ratio, first) <= 3 and many["queries"] == few["queries"]),
         ))  # fmt: skip
     times = (f"{each.parcels:,} parcels, ms" for each in (sizes.small, sizes.large))
-    return _table(("Page", *times, "Time", "Queries", "First visit, ms", "At most"), rows)
+    return _table(("Page", *times, "Time", "Queries", "First visit", "At most"), rows)
 
 
 PARTS: dict[str, Callable[[Sizes], str]] = {

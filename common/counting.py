@@ -1,16 +1,40 @@
 """Counting rows without reading all of a national campaign for a page."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, NamedTuple
 
-from django.core.cache import cache
 from django.db.models import QuerySet
 
-T = TypeVar("T")
-
-# Rows that a page can afford to go through.
+# Rows that a page can afford to go through once.
 MANY = 5000
-_REMEMBERED_SECONDS = 120
+# Rows that a panel looks at. The home page has a dozen panels.
+GLANCE = 500
+
+
+class AtLeast(int):
+    """A count that stopped early. The `number` filter shows it as `500+`."""
+
+
+class Sample(NamedTuple):
+    """The first rows of a query. `is_cut` says that there were more."""
+
+    rows: list[Any]
+    is_cut: bool
+
+    def figure(self, found: int) -> int:
+        """Something counted among these rows, marked if the rest may add to it."""
+        return AtLeast(found) if self.is_cut else found
+
+
+def glance_at(rows: QuerySet[Any]) -> Sample:
+    """Order `rows` as an index is, or the database may read the whole table to find none."""
+    found = list(rows[: GLANCE + 1])
+    return Sample(found[:GLANCE], len(found) > GLANCE)
+
+
+def count_at_a_glance(rows: QuerySet[Any]) -> int:
+    """It keeps the order of `rows`, for the same reason."""
+    found = rows.values("pk")[: GLANCE + 1].count()
+    return AtLeast(GLANCE) if found > GLANCE else found
 
 
 def count_up_to(rows: QuerySet[Any], most: int) -> int:
@@ -22,10 +46,3 @@ def count_up_to(rows: QuerySet[Any], most: int) -> int:
 
 def are_many(rows: QuerySet[Any]) -> bool:
     return count_up_to(rows, MANY + 1) > MANY
-
-
-def recent_if_many(key: str, rows: QuerySet[Any], summarise: Callable[[], T]) -> T:
-    """For a summary that only informs. Over many rows, it may be two minutes old."""
-    if not are_many(rows):
-        return summarise()
-    return cache.get_or_set(key, summarise, _REMEMBERED_SECONDS)  # type: ignore[return-value]

@@ -99,6 +99,13 @@ class Appraisal(Entered):
     class Meta:
         verbose_name = _("appraisal")
         verbose_name_plural = _("appraisals")
+        indexes = [
+            models.Index(
+                fields=["claim"],
+                condition=models.Q(agreement="disputed"),
+                name="appraisal_disputed",
+            )
+        ]
         constraints = [
             not_negative(
                 "appraisal_amounts_not_negative",

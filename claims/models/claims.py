@@ -15,6 +15,11 @@ from tariffs.wording import risk_label
 
 # The notices that someone has yet to complete, unless they were rejected.
 UNFINISHED = models.Q(state="incomplete") | models.Q(urgent=True, completed_on=None)
+# The notices that were rejected for lack of cover, which a payment may yet mend.
+UNCOVERED = models.Q(rejection_ground__in=("not_in_force", "loss_before_cover"))
+UNINSPECTED = models.Q(state="open", inspected_on=None)
+# The claims that are due for settlement, in a form that an index can answer.
+CHANGED = models.Q(revision__gt=models.F("settled_revision"))
 
 
 class Claim(Entered):
@@ -59,6 +64,7 @@ class Claim(Entered):
         verbose_name = _("claim")
         verbose_name_plural = _("claims")
         indexes = [
+            models.Index(fields=["id"], condition=CHANGED, name="claim_changed"),
             models.Index(
                 fields=["id"], condition=models.Q(settled__gt=models.F("paid")), name="claim_owed"
             ),
@@ -219,6 +225,8 @@ class Notice(Entered):
         indexes = [
             models.Index(fields=["state", "inspect_by"], name="notice_by_state"),
             models.Index(fields=["id"], condition=UNFINISHED, name="notice_unfinished"),
+            models.Index(fields=["id"], condition=UNCOVERED, name="notice_uncovered"),
+            models.Index(fields=["inspect_by"], condition=UNINSPECTED, name="notice_uninspected"),
         ]
         constraints = [
             models.UniqueConstraint(

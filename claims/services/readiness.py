@@ -20,10 +20,10 @@ from django.db.models.lookups import IsNull
 from django.utils.translation import gettext_lazy as _
 
 from claims.models import Appraisal, Claim, CostsAppraisal, Loss, Notice
+from claims.models.claims import UNCOVERED
 from claims.services.claims import SETTLED
 from claims.services.cooperatives import holds as cooperative
 from claims.services.requests import suspending
-from claims.services.verdicts import NOT_IN_FORCE
 from policies.models import Application, Parcel
 from tariffs.models import Line
 from tariffs.rules import Method, Terms
@@ -61,10 +61,7 @@ def has_standing_notice() -> Q:
 
 def covered_after_all() -> QuerySet[Notice]:
     """Rejected on arrival, before a payment that covers the loss was recorded or corrected."""
-    return Notice.objects.filter(
-        rejection_ground__in=(NOT_IN_FORCE, "loss_before_cover"),
-        occurred_on__gte=F("claim__application__cover_from"),
-    )
+    return Notice.objects.filter(UNCOVERED, occurred_on__gte=F("claim__application__cover_from"))
 
 
 def parcels_in_cover(on: date) -> QuerySet[Parcel]:

@@ -5,7 +5,8 @@ from django.db.models import Case, Exists, OuterRef, Q, QuerySet, Value, When
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
-from claims.models import Appraisal, Claim, Notice
+from claims.models import Appraisal, Claim, CostsAppraisal, Notice
+from claims.models.claims import CHANGED
 from claims.services.claims import SETTLED
 from claims.services.readiness import any_of, has_appraisal
 
@@ -51,6 +52,29 @@ def with_stage(claims: QuerySet[Claim]) -> QuerySet[Claim]:
     )
     whens = (When(test, then=Value(stage.value)) for test, stage in first_that_holds)
     return claims.annotate(stage=Case(*whens, default=Value(Stage.TO_SETTLE.value)))
+
+
+def at_stage(staged: QuerySet[Claim], stage: str) -> QuerySet[Claim]:
+    """Narrows `with_stage`, first by what an index answers, so that few stages are worked out."""
+
+    def notice(state: str) -> Q:
+        return Q(pk__in=Notice.objects.filter(state=state).values("claim"))
+
+    of_parcels, of_costs = (
+        model.objects.filter(agreement=Appraisal.Agreement.DISPUTED).values("claim")
+        for model in (Appraisal, CostsAppraisal)
+    )
+    needs = {
+        Stage.INCOMPLETE: notice(Notice.State.INCOMPLETE),
+        Stage.UNASSIGNED: notice(Notice.State.OPEN) & Q(adjuster=None),
+        Stage.APPRAISING: notice(Notice.State.OPEN) & Q(adjuster__isnull=False),
+        Stage.UNSIGNED: CHANGED,
+        Stage.DISPUTED: Q(pk__in=of_parcels.union(of_costs)),
+        Stage.TO_SETTLE: CHANGED,
+        Stage.SETTLED: ~CHANGED,
+        Stage.REJECTED: notice(Notice.State.REJECTED),
+    }
+    return staged.filter(needs[Stage(stage)], Q(stage=stage))
 
 
 def stage_of(claim: Claim) -> Stage:

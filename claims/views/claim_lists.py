@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from claims.models import Claim, Notice, Storm
 from claims.services.rejections import ground_text
-from claims.services.standing import TONES, Stage, with_stage
+from claims.services.standing import TONES, Stage, at_stage, with_stage
 from claims.services.verdicts import judge
 from office.access import EVERYONE
 from office.lists import (
@@ -61,7 +61,7 @@ class ClaimTable(Table):
     insured = tables.Column(
         _("insured"), accessor="application__insured", order_by="application__insured__search_text"
     )
-    stage = tables.Column(_("state"))
+    stage = tables.Column(_("state"), orderable=False)
     tomador = AsideColumn(
         _("tomador"), accessor="application__tomador", order_by="application__tomador__name"
     )
@@ -79,7 +79,11 @@ class ClaimTable(Table):
 
 
 class ClaimFilters(filters.FilterSet):
-    stage = filters.ChoiceFilter(label=_("State"), choices=Stage.choices)
+    stage = filters.ChoiceFilter(
+        label=_("State"),
+        choices=Stage.choices,
+        method=lambda rows, _name, stage: at_stage(rows, stage),
+    )
     line = filters.ModelChoiceFilter(
         "application__line", label=_("Line"), queryset=_LINES, empty_label=_("Any")
     )

@@ -1,36 +1,33 @@
 """Claims on the home page, and on the pages of the records that they hang from."""
 
+from collections import Counter
 from typing import Any
 
-from django.db.models import Count, Q
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
 
 from claims.models import Claim, DocumentRequest, Notice
-from claims.models.claims import UNFINISHED
+from claims.models.claims import CHANGED, UNFINISHED, UNINSPECTED
 from claims.services.readiness import covered_after_all
 from claims.services.standing import Stage, stage_of, with_stage
 from claims.views.assignment import open_notices
 from claims.views.claim_lists import stage_badge
-from common.counting import recent_if_many
+from common.counting import count_at_a_glance, glance_at
 from office.access import DESK, signed_in
 from office.models import Role
-from office.models.users import tomador_id_of
 from office.navigation import Built, Panel, Section
 from policies.models import Application, Colectivo, Payment
 from policies.services.reversals import effect_of_reversing
 
 _SHOWN = 5
 _REVERSED_SHOWN = 50
+_OUTLAST_SETTLING = (Stage.SETTLED, Stage.REJECTED, Stage.INCOMPLETE)
 
 
 def clerk_panel(request: HttpRequest) -> Built:
     user = signed_in(request)
-    claims = Claim.objects.visible_to(user)
-    staged: Any = with_stage(claims)
-    by_stage = staged.order_by().values_list("stage").annotate(Count("pk"))
-    counts = recent_if_many(f"claim-stages-{tomador_id_of(user)}", claims, lambda: dict(by_stage))
-    if not counts:
+    if not (counts := _by_stage(Claim.objects.visible_to(user))):
         return None
     notices = Notice.objects.visible_to(user).exclude(state=Notice.State.REJECTED)
     awaited = DocumentRequest.objects.visible_to(user).filter(supplied_on=None)
@@ -41,19 +38,32 @@ def clerk_panel(request: HttpRequest) -> Built:
     }
 
 
+def _by_stage(claims: QuerySet[Claim]) -> dict[str, int]:
+    """Among the oldest that are still to settle, and the newest of all."""
+    keys = claims.values_list("pk", flat=True)
+    due, newest = glance_at(keys.filter(CHANGED).order_by("pk")), glance_at(keys.order_by("-pk"))
+    seen: Any = with_stage(Claim.objects.filter(pk__in={*due.rows, *newest.rows}))
+    return {
+        stage: (newest if stage in _OUTLAST_SETTLING else due).figure(count)
+        for stage, count in Counter(seen.values_list("stage", flat=True)).items()
+    }
+
+
 def staff_panel(request: HttpRequest) -> Built:
-    late = Q(inspected_on=None, inspect_by__lt=timezone.localdate())
-    counts = open_notices().aggregate(
-        open=Count("pk"),
-        unassigned=Count("pk", filter=Q(claim__adjuster=None)),
-        overdue=Count("pk", filter=late),
-    )
+    # The newest are those most likely to lack an adjuster.
+    newest = glance_at(open_notices().order_by("-pk").values_list("claim__adjuster", flat=True))
+    late = Notice.objects.filter(UNINSPECTED, inspect_by__lt=timezone.localdate())
     # The payment may reach the office after the notice does.
     paid_since = covered_after_all().filter(claim__application__state=Application.State.IN_FORCE)
     to_review = list(paid_since.order_by("pk")[:_SHOWN])
-    if not counts["open"] and not to_review:
+    if not newest.rows and not to_review:
         return None
-    return "claims/staff_panel.html", counts | {"to_review": to_review}
+    return "claims/staff_panel.html", {
+        "open": newest.figure(len(newest.rows)),
+        "unassigned": newest.figure(newest.rows.count(None)),
+        "overdue": count_at_a_glance(late.order_by("inspect_by")),
+        "to_review": to_review,
+    }
 
 
 def application_section(request: HttpRequest, application: Application) -> Built:

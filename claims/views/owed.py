@@ -3,7 +3,7 @@
 from typing import Any
 
 import django_tables2 as tables
-from django.db.models import F, QuerySet
+from django.db.models import F, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
@@ -17,7 +17,7 @@ from claims.models import Claim, Recovery
 from claims.services.payouts import recoveries
 from claims.services.payouts.owed import Held, held_payees, owed_totals
 from claims.services.payouts.shares import OWED
-from common.counting import recent_if_many
+from common.counting import count_at_a_glance, glance_at
 from common.formats import format_units
 from office.access import allow, signed_in
 from office.lists import ListPage, MoneyColumn, NumberColumn, Table
@@ -146,18 +146,19 @@ def undo(request: HttpRequest, pk: int) -> HttpResponseBase:
     )
 
 
-def _outstanding() -> dict[str, Any]:
-    totals = owed_totals()
-    return {
-        "totals": totals,
-        "held": bool(totals and held_payees(first_only=True)),
-        "to_recover": recoveries.overpaid_claims().count()
-        + recoveries.unrecovered_reversals().count(),
-    }
-
-
 def to_pay(request: HttpRequest) -> tuple[str, dict[str, Any]] | None:
-    context = recent_if_many("to-pay", Claim.objects.all(), _outstanding)
+    """Part of a sum of money would mislead, so many claims are only counted."""
+    oldest = glance_at(Claim.objects.filter(OWED).order_by("pk").values_list("pk", flat=True))
+    among = Q(pk__in=oldest.rows)
+    totals = [] if oldest.is_cut else owed_totals(among)
+    overpaid = count_at_a_glance(recoveries.overpaid_claims().order_by("pk"))
+    context = {
+        "totals": totals,
+        "too_many": oldest.is_cut and oldest.figure(len(oldest.rows)),
+        "held": bool((totals or oldest.is_cut) and held_payees(among)),
+        # A count that stopped early stays marked as such.
+        "to_recover": type(overpaid)(overpaid + recoveries.unrecovered_reversals().count()),
+    }
     return ("claims/payouts/staff_panel.html", context) if any(context.values()) else None
 
 

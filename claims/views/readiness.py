@@ -1,43 +1,35 @@
 """What waits to be settled: on staff's home page, and on each claim's."""
 
-from datetime import date
 from typing import Any
 
-from django.db.models import Count
 from django.http import HttpRequest
 from django.utils import timezone
 
 from claims.models import Claim, RunItem, SettlementRun
+from claims.models.claims import CHANGED
 from claims.services import readiness
 from claims.services.awards import why
 from claims.services.settling import preview_claims
-from common.counting import recent_if_many
+from common.counting import glance_at
 from office.access import EVERYONE
 from office.models import Role
 from office.navigation import Panel, Section
 from tariffs.models import Line
 
-# The home page looks no further, so that it opens as fast in a national campaign.
-MOST_EXAMINED = 1000
-
-
-def _line_summary(line: Line, due: int, today: date) -> dict[str, Any]:
-    first = list(readiness.due_claims(line).values_list("pk", flat=True)[:MOST_EXAMINED])
-    ready = readiness.ready_claims(line, today).filter(pk__in=first).count()
-    return {"line": line, "due": due, "ready": ready, "is_partial": due > MOST_EXAMINED}
-
 
 def ready_to_settle(request: HttpRequest) -> tuple[str, dict[str, Any]] | None:
-    by_line = readiness.due_claims().values_list("application__line").annotate(count=Count("pk"))
-    due = recent_if_many("claims-due", Claim.objects.all(), lambda: dict(by_line))
+    oldest = Claim.objects.filter(CHANGED).order_by("pk")
+    due, today = glance_at(oldest.values_list("pk", "application__line")), timezone.localdate()
+    lines: list[dict[str, Any]] = []
+    for line in Line.objects.filter(pk__in={line_id for _pk, line_id in due.rows}):
+        own = [pk for pk, line_id in due.rows if line_id == line.pk]
+        ready = readiness.ready_claims(line, today).filter(pk__in=own).count()
+        lines.append({"line": line, "due": due.figure(len(own)), "ready": due.figure(ready)})
     unfinished = SettlementRun.objects.filter(is_preview=False, finished_at=None)
-    lines = [
-        _line_summary(line, due[line.pk], timezone.localdate())
-        for line in Line.objects.filter(pk__in=due)
-    ]
     context = {
         "lines": sorted(lines, key=lambda row: -row["ready"]),
         "runs": list(unfinished.select_related("line")[:5]),
+        "is_cut": due.is_cut,
     }
     return ("claims/settlement/ready_panel.html", context) if any(context.values()) else None
 

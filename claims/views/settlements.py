@@ -1,11 +1,10 @@
 """Settlements: their list, each member's statement, and printing them."""
 
-from functools import partial
 from typing import Any
 
 import django_filters
 import django_tables2 as tables
-from django.db.models import Count, QuerySet, Sum
+from django.db.models import Count, Q, QuerySet, Sum
 from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
@@ -16,7 +15,7 @@ from claims.documents.statements import statement_documents
 from claims.models import Settlement
 from claims.services.printouts import Statements
 from claims.services.statements import statements
-from common.counting import recent_if_many
+from common import counting
 from common.errors import Refusal
 from common.formats import format_number
 from common.pdf import pdf_response
@@ -146,11 +145,16 @@ def newly_settled(request: HttpRequest) -> tuple[str, dict[str, Any]] | None:
 def colectivo_section(
     request: HttpRequest, colectivo: Colectivo
 ) -> tuple[str, dict[str, Any]] | None:
+    """A very large colectivo's are added up only on request."""
     own = visible(request).filter(tomador=colectivo.tomador_id, line=colectivo.line_id)
-    add_up = partial(own.aggregate, claims=Count("claim", distinct=True), amount=Sum("amount"))
-    sums = recent_if_many(f"settled-{colectivo.pk}", own, add_up)
-    if not sums["claims"]:
+    most = None if "sumar" in request.GET else counting.MANY + 1
+    sums = own.values("number", "amount")[:most].aggregate(
+        seen=Count("*"), claims=Count("number", filter=Q(number=1)), total=Sum("amount")
+    )
+    if not sums["seen"]:
         return None
+    if sums["seen"] == most:
+        sums = {"claims": counting.AtLeast(min(sums["claims"], counting.MANY)), "total": None}
     return "claims/settlement/colectivo_section.html", {"colectivo": colectivo, **sums}
 
 

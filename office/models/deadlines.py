@@ -74,7 +74,19 @@ class Deadline(models.Model):
                 fields=["subject_id", "kind", "part"], name="deadline_kept_once"
             )
         ]
-        indexes = [models.Index(fields=["state", "due_on", "id"], name="deadline_by_day")]
+        indexes = [
+            models.Index(fields=["state", "due_on", "id"], name="deadline_by_day"),
+            models.Index(
+                fields=["tomador_id", "side", "due_on", "id"],
+                condition=models.Q(state="open"),
+                name="deadline_of_tomador",
+            ),
+            models.Index(
+                fields=["assignee", "due_on", "id"],
+                condition=models.Q(state="open", assignee__isnull=False),
+                name="deadline_of_adjuster",
+            ),
+        ]
 
     def __str__(self) -> str:
         return f"{self.title}: {self.subject}"

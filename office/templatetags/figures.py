@@ -6,6 +6,7 @@ from decimal import Decimal
 from django import template
 from django.utils import timezone
 
+from common.counting import AtLeast
 from common.formats import format_date, format_money, format_number, format_units
 
 register = template.Library()
@@ -27,7 +28,9 @@ def amount(value: Decimal | str | None, currency: str) -> str:
 
 @register.filter
 def number(value: Decimal | float | None, places: int | None = None) -> str:
-    return MISSING if value is None or not str(value) else format_number(value, places)
+    if value is None or not str(value):
+        return MISSING
+    return format_number(value, places) + ("+" if isinstance(value, AtLeast) else "")
 
 
 @register.filter

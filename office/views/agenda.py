@@ -2,11 +2,10 @@
 
 from collections.abc import Iterable
 from datetime import date, timedelta
-from functools import partial
 from typing import Any
 
 import django_tables2 as tables
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from django.urls import path, reverse
 from django.utils import timezone
@@ -14,7 +13,7 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 from django_filters import ChoiceFilter, FilterSet
 
-from common.counting import recent_if_many
+from common.counting import count_at_a_glance
 from common.formats import format_date
 from office.access import EVERYONE, signed_in
 from office.deadline_sources import Owner, Status, kinds
@@ -130,20 +129,18 @@ def panel(request: HttpRequest) -> Built:
     today = timezone.localdate()
     user = signed_in(request)
     agenda = Deadline.objects.visible_to(user).open()
-    listed = agenda.select_related("assignee")
+    parts = [agenda]
     if user.role == Role.CLERK:
         # What the Agrupación owes must not push out what the clerk has to do.
-        listed = listed.alias(theirs=Q(side=Owner.POOL)).order_by("theirs", "due_on", "pk")
-    if not (first := _items(listed[:IN_PANEL])):
+        parts = [agenda.filter(side=side) for side in (Owner.INSURED, Owner.POOL)]
+    first = [each for part in parts for each in part.select_related("assignee")[:IN_PANEL]]
+    if not first:
         return None
-    near = agenda.filter(due_on__lte=today + SOON)
-    count = partial(
-        near.aggregate,
-        overdue=Count("pk", filter=Q(due_on__lt=today)),
-        soon=Count("pk", filter=Q(due_on__gte=today)),
-    )
-    counts = recent_if_many(f"agenda-{user.pk}-{today}", near, count)
-    return "office/deadlines/panel.html", {"items": first, **counts}
+    return "office/deadlines/panel.html", {
+        "items": _items(first[:IN_PANEL]),
+        "overdue": count_at_a_glance(agenda.filter(due_on__lt=today)),
+        "soon": count_at_a_glance(agenda.filter(due_on__range=(today, today + SOON))),
+    }
 
 
 def section(deadlines: QuerySet[Deadline]) -> Built:

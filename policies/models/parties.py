@@ -104,7 +104,12 @@ class Insured(SearchedByName, Party):
     class Meta:
         verbose_name = _("insured")
         verbose_name_plural = _("insured people")
-        indexes = [models.Index(fields=["search_text"], name="insured_by_name")]
+        indexes = [
+            models.Index(fields=["search_text"], name="insured_by_name"),
+            models.Index(
+                fields=["id"], condition=~models.Q(pending_iban=""), name="insured_new_iban"
+            ),
+        ]
         constraints = [
             models.UniqueConstraint(fields=["nif", "tomador"], name="insured_once_per_tomador")
         ]

@@ -5,6 +5,7 @@ from typing import Self, TypeVar
 from django.db import models
 
 from office.models import Role, User
+from office.models.users import tomador_id_of
 
 M = TypeVar("M", bound=models.Model)
 
@@ -19,9 +20,9 @@ class Walled(models.QuerySet[M]):
     def visible_to(self, user: User) -> Self:
         if user.works_for_pool:
             return self
-        if user.role == Role.CLERK:
-            way = getattr(self.model, "TOMADOR", "tomador")
-            return self.filter(**{f"{way}__clerks__user" if way else "clerks__user": user})
+        # By its key, not through a join, so that the planner knows how large this tomador is.
+        if tomador_id := tomador_id_of(user):
+            return self.filter(**{getattr(self.model, "TOMADOR", "tomador") or "pk": tomador_id})
         if user.role == Role.ADJUSTER and (way := getattr(self.model, "ADJUSTER", None)):
             return self.filter(**{way: user})
         return self.none()

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from operator import attrgetter
 
 from django.db.models import F, QuerySet
+from django.dispatch import Signal
 
 from common.bulk import update_rows
 from common.chunks import chunks
@@ -16,6 +17,9 @@ from policies.services.figures import keep_figures
 from tariffs import rules
 from tariffs.models import LineVersion
 from tariffs.wording import worded
+
+# Sent just before `applications` change, under their tomador's lock.
+revising = Signal()
 
 RECEIPT_FIELDS = (*AMOUNTS, "receipt_steps")
 PARCEL_FIELDS = (
@@ -90,4 +94,5 @@ def _requote(colectivo: Colectivo) -> None:
 
 def raise_revision(applications: QuerySet[Application], **changes: object) -> int:
     """Change applications so that open forms, and any settlement made of them, become stale."""
+    revising.send(Application, applications=applications)
     return applications.update(revision=F("revision") + 1, **changes)

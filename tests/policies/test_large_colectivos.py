@@ -4,7 +4,6 @@ import uuid
 from datetime import date
 
 import pytest
-from django.core.cache import cache
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
@@ -26,8 +25,6 @@ LISTED = ("members", "drafts", "capital", "payable")
 @pytest.fixture(autouse=True)
 def few_are_many(monkeypatch):
     monkeypatch.setattr(counting, "MANY", 2)
-    yield
-    cache.clear()
 
 
 @pytest.fixture
@@ -69,12 +66,6 @@ def test_a_long_list_is_counted_a_little_past_each_page(client, staff, colectivo
     assert "1 a 1 de más de 2" in client.get(address).text
     assert "2 a 2 de 3" in client.get(address, {"page": 2}).text
     assert "3 a 3 de 3" in client.get(address, {"page": 99}).text
-
-
-def test_only_a_summary_of_many_rows_is_remembered(colectivo):
-    rows = Application.objects.all()
-    assert [counting.recent_if_many("all", rows, n.__neg__) for n in (1, 2)] == [-1, -1]
-    assert [counting.recent_if_many("few", rows[:2], n.__neg__) for n in (1, 2)] == [-1, -2]
 
 
 def run_twice():

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from django.db.models import Count, Exists, F, OuterRef, Q, Sum
+from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet, Sum
 from django.urls import reverse
 from django.utils.http import urlencode
 
@@ -26,6 +26,8 @@ from common.chunks import chunks
 from common.money import Currency
 from policies.models import Payee
 from policies.services.standing import total
+
+_ANY_CLAIM = Q()
 
 
 class Owed(NamedTuple):
@@ -54,14 +56,16 @@ class Held:
     debts: int = 0
 
 
-def owed_totals() -> list[Owed]:
+def owed_totals(among: Q = _ANY_CLAIM) -> list[Owed]:
     """One for each currency in which something is owed, or a batch awaits approval."""
     prepared = PayoutBatch.objects.filter(state=PayoutBatch.State.PREPARED)
     awaiting = {batch.currency: batch for batch in prepared}
     found = []
     for currency in Currency:
-        claims = owed_claims(currency).aggregate(
-            count=Count("pk"), amount=Sum(F("settled") - F("paid"), default=0)
+        claims = (
+            owed_claims(currency)
+            .filter(among)
+            .aggregate(count=Count("pk"), amount=Sum(F("settled") - F("paid"), default=0))
         )
         due = owed_refunds(currency)
         refunds = total(due) - total(Recovery.objects.filter(refund__in=due))
@@ -71,19 +75,18 @@ def owed_totals() -> list[Owed]:
     return [owed for owed in found if owed.amount or owed.awaiting]
 
 
-def held_payees(*, first_only: bool = False) -> list[Held]:
-    """Largest first. `first_only` stops as soon as some are found, for a quick look."""
+def held_payees(among: Q = _ANY_CLAIM) -> list[Held]:
+    """Largest first. `among` narrows the claims that are looked at."""
     found: dict[object, Held] = {}
     for currency in Currency:
         check = AccountCheck(currency)
-        claims, refunds = _suspects(currency, check)
+        claims = _suspects(owed_claims(currency).filter(among), check)
+        refunds = list(owed_refunds(currency).values_list("pk", flat=True))
         for shares_of, ids in ((claim_shares, claims), (refund_shares, refunds)):
-            for chunk in chunks(ids, 500 if first_only else 2000):
+            for chunk in chunks(ids, 2000):
                 for share in shares_of(chunk, check):
                     if share.hold:
                         _add(found, share, currency, check)
-                if first_only and found:
-                    break
     return sorted(found.values(), key=lambda held: -held.amount)
 
 
@@ -102,19 +105,18 @@ def mend_url(share: Share, check: AccountCheck) -> str:
     return reverse("policies:edit_tomador", args=[share.tomador_id])
 
 
-def _suspects(currency: Currency, check: AccountCheck) -> tuple[list[int], list[int]]:
-    """The claims and refunds that may be held, so that the many that cannot are not worked out."""
+def _suspects(owed: QuerySet[Claim], check: AccountCheck) -> list[int]:
+    """The claims that may be held, so that the many that cannot are not worked out."""
     special = (
         UNDER_REVIEW
         | Q(settled__gt=LARGEST_EURO_TRANSFER)
         | Exists(Payee.objects.filter(application=OuterRef("application")))
     )
-    owed = owed_claims(currency)
     claims = set(owed.filter(special).values_list("pk", flat=True))
     for ids in chunks(list(owed.values_list("application__tomador", flat=True).distinct())):
         held = [pk for pk, recipient in tomador_recipients(ids).items() if check.hold(recipient)]
         claims.update(owed.filter(application__tomador__in=held).values_list("pk", flat=True))
-    return sorted(claims), list(owed_refunds(currency).values_list("pk", flat=True))
+    return sorted(claims)
 
 
 def _add(found: dict[object, Held], share: Share, currency: Currency, check: AccountCheck) -> None:

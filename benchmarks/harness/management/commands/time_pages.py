@@ -64,9 +64,8 @@ def _signed_in(role: str, tomador_id: int | None = None) -> Client:
 
 
 def _time(client: Client, url: str) -> dict[str, float]:
-    first = _visit(client, url)
     with CaptureQueriesContext(connection) as queries:
-        _visit(client, url)
+        first = _visit(client, url)
     count = len(queries)
     later = median(_visit(client, url) for _ in range(_VISITS))
     return {"first_ms": first, "ms": later, "queries": count}
