@@ -136,17 +136,24 @@ def complete_notice(
         + backdated("completed_on", completed_on, terms, today, by)
         + ([] if address.strip() else [Problem(_("Give the insured's address."), "address")])
     )
-    notice.completed_on, notice.address = completed_on, address.strip()
     notice.phone, notice.account = phone or notice.phone, account or notice.account
     notice.expected_harvest_on = expected_harvest_on or notice.expected_harvest_on
-    if notice.state == Notice.State.INCOMPLETE:
-        notice.first_received_on, notice.notified_on = notice.notified_on, completed_on
-        _admit(notice, terms)
+    if fill_in(notice, terms, completed_on, address.strip()):
         bring_to_bear([notice.claim_id], today)
     notice.save()
     deadlines.refresh(Claim, [notice.claim_id])
     audit.record(by, gettext_noop("Completed the notice"), notice)
     return notice
+
+
+def fill_in(notice: Notice, terms: rules.Terms, completed_on: date, address: str) -> bool:
+    """Completes it, unsaved, and says whether it had been without effect until now."""
+    notice.completed_on, notice.address = completed_on, address
+    if notice.state != Notice.State.INCOMPLETE:
+        return False
+    notice.first_received_on, notice.notified_on = notice.notified_on, completed_on
+    _admit(notice, terms)
+    return True
 
 
 def _admit(notice: Notice, terms: rules.Terms) -> None:
