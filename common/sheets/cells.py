@@ -88,7 +88,7 @@ class CellReader(dict[Any, Any]):
 
     def _read(self, cell: Any) -> Any:
         column, text = self.column, cell_text(cell)
-        if self._is_text and (quoted := _PROTECTED_TEXT.fullmatch(text)):
+        if text[:1] in "'=" and self._is_text and (quoted := _PROTECTED_TEXT.fullmatch(text)):
             text = quoted[1] or quoted[2]
         if column.kind != Kind.TEXT:
             text = "" if text in _NO_VALUE else text.removeprefix("'")
@@ -96,7 +96,7 @@ class CellReader(dict[Any, Any]):
             if column.required and not column.may_be_blank:
                 raise ValueError(_("This cell must be filled in."))
             return None
-        if _SHEET_ERROR.fullmatch(text):
+        if text[0] == "#" and _SHEET_ERROR.fullmatch(text):
             raise ValueError(_("The cell holds the error %(value)s.") % {"value": shorten(text)})
         if column.kind in NUMERIC:
             return self._number(text, typed=not isinstance(cell, int | float))

@@ -42,14 +42,17 @@ class Batch:
         return reserve_ids(Remesa, 1)[0]
 
 
+def remesa_reference(pk: int) -> str:
+    """ISO 11649, in twelve characters, which a Norma 43 field holds whole."""
+    number = f"{pk:08d}"
+    return f"RF{mod_97_10.calc_check_digits(number + 'RF')}{number}"
+
+
 def issue_remesa(
     owner: Any, *, on: date, by: User | None, pk: int | None = None, **fields: Any
 ) -> Remesa:
-    """Its ISO 11649 reference has twelve characters, which a Norma 43 field holds whole."""
     pk = pk or reserve_ids(Remesa, 1)[0]
-    number = f"{pk:08d}"
-    reference = f"RF{mod_97_10.calc_check_digits(number + 'RF')}{number}"
-    return issue(Remesa, owner, on=on, by=by, pk=pk, reference=reference, **fields)
+    return issue(Remesa, owner, on=on, by=by, pk=pk, reference=remesa_reference(pk), **fields)
 
 
 def difference(after: Mapping[str, int], before: Mapping[str, int]) -> dict[str, int]:

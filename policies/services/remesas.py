@@ -75,6 +75,9 @@ def send_remesa(
     for part in parts:
         raise_revision(part, state=Application.State.SENT, remesa=remesa)
     _note_sending(remesa, by)
+    members = remesa.applications.values_list("pk", "nif")
+    with writing_behind():
+        audit_each(by, gettext_noop("Sent in remesa %(remesa)s"), members, remesa=remesa.reference)
     if colectivo:
         requote_drafts(colectivo)
     return remesa
@@ -106,9 +109,6 @@ def _note_sending(remesa: Remesa, by: User | None) -> None:
     refresh(remesa)
     payable = format_units(remesa.payable, remesa.currency)
     audit.record(by, gettext_noop("Remesa sent, with %(payable)s to pay"), remesa, payable=payable)
-    members = remesa.applications.values_list("pk", "nif")
-    with writing_behind():
-        audit_each(by, gettext_noop("Sent in remesa %(remesa)s"), members, remesa=remesa.reference)
 
 
 def chosen_drafts(

@@ -65,7 +65,8 @@ def comarca_directory(province: int) -> Directory[Comarca]:
 @lru_cache(maxsize=128)
 def municipality_directory(province: int) -> Directory[Municipality]:
     aliases = {row["code"]: row["aliases"] for row in _rows("municipality_aliases.csv")}
-    rows = [row for row in _rows("municipalities.csv") if int(row["code"][:2]) == province]
+    prefix = f"{province:02}"
+    rows = [row for row in _rows("municipalities.csv") if row["code"][:2] == prefix]
     return Directory(
         (
             Municipality(row["code"], province, row["name"]),

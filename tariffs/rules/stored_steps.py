@@ -10,25 +10,21 @@ from typing import Any
 
 from tariffs.rules.values import Fact, Step
 
-_MARKS: dict[type, str] = {Decimal: "#", date: "@"}
 _READERS: dict[str, Callable[[str], Fact]] = {"#": Decimal, "@": date.fromisoformat, "'": str}
 
 
 def dump_steps(steps: Iterable[Step]) -> list[Any]:
-    mark = _MARKS.get
-    return [
-        [
-            code,
-            None if amount is None else str(amount),
-            article,
-            {
-                name: fact if type(fact) is int else mark(type(fact), "'") + str(fact)
-                for name, fact in facts.items()
-            },
-            parcel,
-        ]
-        for code, amount, article, facts, parcel in steps
-    ]
+    stored = []
+    for code, amount, article, facts, parcel in steps:
+        marked: dict[str, Any] = {}
+        for name in facts:  # A plain loop: a campaign has ten million facts.
+            kind = type(fact := facts[name])
+            if kind is Decimal:
+                marked[name] = f"#{fact!s}"
+            else:
+                marked[name] = fact if kind is int else f"@{fact}" if kind is date else f"'{fact}"
+        stored.append([code, None if amount is None else str(amount), article, marked, parcel])
+    return stored
 
 
 def load_steps(stored: Iterable[Any]) -> tuple[Step, ...]:

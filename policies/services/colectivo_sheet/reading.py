@@ -62,7 +62,7 @@ class EntryReader:
             own = self._gathered.get(key) or self._gathered.setdefault(key, _Gathered())
             own.parcels.append(self._parcels.read(row))
             own.rows.append(row.row)
-            if (row.signed_on, row.tenure) != (own.signed_on, own.tenure):
+            if row.signed_on != own.signed_on or row.tenure != own.tenure:
                 self._note_application(own, row)
             if row.signed_on is None or row.municipality is None:
                 self._check_blanks(key, row)
@@ -78,8 +78,8 @@ class EntryReader:
 
     def _note_insured(self, nif: str, row: Any) -> None:
         contact = (row.address or "", row.phone or "", row.email or "", row.iban or "")
-        given = Details(nif, row.name or "", *contact)
-        known = self._insured.setdefault(nif, given)
+        given = (nif, row.name or "", *contact)
+        known = self._insured.get(nif) or self._insured.setdefault(nif, Details._make(given))
         if known == given:
             return
         for field, old, new in zip(Details._fields, known, given, strict=True):

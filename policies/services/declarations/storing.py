@@ -14,7 +14,7 @@ from common.money import Currency
 from office.models import User
 from office.services import audit
 from policies.models import Application, Colectivo, Insured, Parcel, Remesa
-from policies.services.billing import Batch
+from policies.services.billing import Batch, remesa_reference
 from policies.services.members import save_members
 from policies.services.pricing import PARCEL_FIELDS, RECEIPT_FIELDS, parcel_rows
 from tariffs import rules
@@ -29,6 +29,9 @@ _FIELDS = (
 )  # fmt: skip
 _OWNERS = ("line_id", "tomador_id", "colectivo_id", "entered_by_id")
 _ENTERED = gettext_noop("Declaration entered, with %(payable)s to pay")
+_ENTERED_AND_SENT = gettext_noop(
+    "Declaration entered and sent in remesa %(remesa)s, with %(payable)s to pay"
+)
 _CHANGED = gettext_noop("Declaration changed, with %(payable)s to pay")
 _Numbered = list[tuple[int, Checked]]
 
@@ -81,7 +84,10 @@ class Store:
             (self._row(pk, each) + shared for pk, each in new),
         )
         self._add_parcels(new)
-        self._log(_ENTERED, new)
+        if self._batch:
+            self._log(_ENTERED_AND_SENT, new, remesa=remesa_reference(self._batch.remesa_id))
+        else:
+            self._log(_ENTERED, new)
 
     def _replace(self, changed: _Numbered) -> None:
         update_rows(Application, _FIELDS, (self._row(pk, each) for pk, each in changed))
@@ -101,13 +107,13 @@ class Store:
         )
         insert_rows(Parcel, PARCEL_FIELDS, chain.from_iterable(rows))
 
-    def _log(self, action: str, applications: _Numbered) -> None:
+    def _log(self, action: str, applications: _Numbered, **details: str) -> None:
         worded = units_formatter(self._currency)
         subjects = (
             (
                 pk,
                 f"{Application.reference_of(pk)} {each.entry.insured.nif}",
-                {"payable": worded(each.amounts[-1])},
+                {"payable": worded(each.amounts[-1]), **details},
             )
             for pk, each in applications
         )

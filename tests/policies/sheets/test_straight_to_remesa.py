@@ -4,11 +4,14 @@ from benchmarks.sheets import write_campaign
 from common.chunks import chunks
 from common.sheets import read_sheet
 from office.models import AuditEntry
+from office.services.audit import history
 from policies.models import Application, LedgerEntry, Remesa
 from policies.models.applications import AMOUNTS
 from policies.services.colectivo_sheet import import_colectivo
 from policies.sheet_kind import kind
 from tests.support import invented
+
+APPLICATION = "policies.application"
 
 
 def books():
@@ -17,8 +20,16 @@ def books():
         list(Application.objects.order_by("nif").values_list("nif", "receipt_steps", *shared)),
         list(Remesa.objects.values_list("booked_on", "application_count", "owed", *shared)),
         list(LedgerEntry.objects.order_by("leg").values_list("leg", "amount", "booked_on")),
-        sorted(AuditEntry.objects.values_list("action", flat=True)),
+        sorted(AuditEntry.objects.exclude(subject_type=APPLICATION).values_list("action")),
+        {each.nif: logged_facts(each) for each in Application.objects.all()},
     ]
+
+
+def logged_facts(application):
+    """Entering and sending are one entry when they are one act, and else two."""
+    facts = {name: value for each in history(application) for name, value in each.details.items()}
+    assert facts.pop("remesa") == application.remesa.reference
+    return facts
 
 
 def test_sending_at_once_books_what_drafts_sent_later_would(
