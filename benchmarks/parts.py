@@ -7,6 +7,14 @@ from benchmarks.offices import Office, Timed
 from benchmarks.stages import Stages
 
 _AGAINST = ("Seconds", "Parcels a second", "Peak MB", "Tempero's speed", "Aim")
+_JOBS = {
+    "preview": "Previewing a run",
+    "prepare": "Preparing a payout batch",
+    "approve": "Approving it, with its files",
+    "dashboard": "Adding up the dashboard",
+    "check": "`check_books`",
+    "close": "The close: checklist and figures",
+}
 
 
 class Sizes:
@@ -17,7 +25,7 @@ class Sizes:
 
     @cached_property
     def small(self) -> Stages:
-        return Stages(self._empty, self._parcels // 10)
+        return Stages(self._empty, self._parcels // 10, keeps_unsettled=True)
 
     @cached_property
     def middle(self) -> Stages:
@@ -58,6 +66,10 @@ def workers(sizes: Sizes) -> str:
 
 
 def scale(sizes: Sizes) -> str:
+    return f"{_commands(sizes)}\n\n{_jobs(sizes)}"
+
+
+def _commands(sizes: Sizes) -> str:
     middle, large = sizes.middle, sizes.large
     rows = []
     for command, stage, most_megabytes in (
@@ -75,6 +87,21 @@ def scale(sizes: Sizes) -> str:
         ))  # fmt: skip
     seconds = (f"{each.parcels:,} parcels, s" for each in (middle, large))
     return _table(("Command", *seconds, "Runs", "Time", "At most", "Peak MB", "Under"), rows)
+
+
+def _jobs(sizes: Sizes) -> str:
+    """A size lower than the commands: at a million parcels they would add minutes."""
+    small, middle = sizes.small.jobs(), sizes.middle.jobs()
+    rows = []
+    for work, name in _JOBS.items():
+        few, many = small[work], middle[work]
+        ratio = many.seconds / few.seconds
+        rows.append((
+            name, f"{few.seconds:.2f}", f"{many.seconds:.2f}", f"{ratio:.1f}×",
+            _verdict("12×", ratio <= 12), f"{many.megabytes:.0f}",
+        ))  # fmt: skip
+    seconds = (f"{each.parcels:,} parcels, s" for each in (sizes.small, sizes.middle))
+    return _table(("Job", *seconds, "Time", "At most", "Peak MB"), rows)
 
 
 def pages(sizes: Sizes) -> str:

@@ -3,11 +3,13 @@
 import sys
 from collections.abc import Callable
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, partial
 
 from benchmarks.offices import Failed, Office, Timed
 from benchmarks.sheets import LINE, PAID_ON, SETTLED_ON, TOMADOR, write_campaign
 from benchmarks.workers import peak_megabytes, workers_for
+
+AFTER_SETTLING = ["prepare", "approve", "dashboard", "check", "close"]
 
 
 def same(what: str, **totals: object) -> None:
@@ -118,6 +120,19 @@ class Stages:
         ours = self._office.ask(sums + "policies_parcel")
         same("Parcels", ours=ours, theirs=office.ask(sums + table))
         return timed
+
+    def jobs(self) -> dict[str, Timed]:
+        """What comes before and after settling, on copies. The memory is that of all in turn."""
+        assert self.settled and self._keeps_unsettled
+        _count, total = _settlements(self._settled_office)
+        found = {}
+        for source, works in ((self._office, ["preview"]), (self._settled_office, AFTER_SETTLING)):
+            office = source.copy()
+            timed = self._stage("jobs", office, partial(office.harness, "time_work", *works))
+            for name, result in timed.results[0].items():
+                same(f"Indemnities of {name}", settled=total, found=result["indemnities"])
+                found[name] = timed._replace(seconds=result["seconds"])
+        return found
 
     def pages(self) -> dict[str, dict[str, float]]:
         assert self.settled
