@@ -45,7 +45,7 @@ class File(NamedTuple):
 def files_of(ids: Sequence[int]) -> dict[int, File]:
     if not ids:
         return {}
-    rows = Claim.objects.filter(pk__in=ids).values_list(
+    rows = Claim.objects.filter(pk__in=set(ids)).values_list(
         "pk", "application__tomador", "adjuster", "application__insured__name",
         "application__state", "settled", "settled_revision", "settled_application_revision",
         "revision", "application__revision", "application__version",

@@ -29,7 +29,7 @@ def refresh_indemnities(claim_ids: Sequence[int]) -> None:
     for chunk in chunks(claim_ids):
         refresh_chunk([SOURCE], chunk, history=False)
         waiting = Deadline.objects.open().filter(
-            subject_id__in=chunk, kind__in=notices.SOURCE.codes
+            subject_id__in=set(chunk), kind__in=notices.SOURCE.codes
         )
         if ids := list(waiting.order_by().values_list("subject_id", flat=True).distinct()):
             refresh_chunk([notices.SOURCE], ids, history=False)
@@ -38,7 +38,7 @@ def refresh_indemnities(claim_ids: Sequence[int]) -> None:
 def _derive(ids: Sequence[int]) -> Iterator[Due]:
     files = files_of(ids)
     yield from _payments(files)
-    decided = [pk for pk, file in files.items() if file.ever_settled]
+    decided = {pk for pk, file in files.items() if file.ever_settled}
     settled = Settlement.objects.filter(claim__in=decided).values_list("claim")
     for pk, decided_on in settled.annotate(Max("booked_on")):
         if day := deadline_day(files[pk].terms, DeadlineKind.CHALLENGE, decided_on):
@@ -48,7 +48,7 @@ def _derive(ids: Sequence[int]) -> Iterator[Due]:
 def _payments(files: dict[int, File]) -> Iterator[Due]:
     """Owed from the first notice that stands, unless the claim is then settled at nothing."""
     awaited = _awaited(files)
-    owing = [pk for pk, file in files.items() if file.settled or pk in awaited]
+    owing = {pk for pk, file in files.items() if file.settled or pk in awaited}
     for pk, paid_on, ended_on in _harvest_ends(owing):
         file = files[pk]
         if ended_on and (day := deadline_day(file.terms, DeadlineKind.PAY_INDEMNITY, ended_on)):
@@ -59,12 +59,12 @@ def _payments(files: dict[int, File]) -> Iterator[Due]:
 
 def _awaited(files: dict[int, File]) -> set[int]:
     in_force = Application.State.IN_FORCE
-    due = [pk for pk, file in files.items() if not file.is_settled and file.state == in_force]
+    due = {pk for pk, file in files.items() if not file.is_settled and file.state == in_force}
     standing = Notice.objects.filter(claim__in=due, state__in=Notice.STANDING)
     return set(standing.values_list("claim", flat=True))
 
 
-def _harvest_ends(ids: Sequence[int]) -> Iterator[tuple[int, date | None, date | None]]:
+def _harvest_ends(ids: set[int]) -> Iterator[tuple[int, date | None, date | None]]:
     """A parcel with no harvest day counts its last covered day, and so does a cooperative.
 
     Where that is not recorded, its valuation marks the campaign's end (condition 15.1).

@@ -1,6 +1,6 @@
 """What each claim is owed on a day, or why that cannot be said yet. Nothing here writes."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from datetime import date
 from itertools import zip_longest
 from typing import Any, NamedTuple
@@ -23,6 +23,7 @@ class Standing(NamedTuple):
     """A due claim, with the revisions that its verdict is good for."""
 
     claim_id: int
+    application_id: int
     tomador_id: int
     revision: int
     application_revision: int
@@ -71,24 +72,24 @@ class ParcelFigures(NamedTuple):
     indemnity: int | None
 
 
-def examine(line: Line, ids: Collection[int], on: date) -> list[Verdict]:
-    """A verdict for each of these claims that is still due."""
+def examine(line: Line, ids: Collection[int], on: date) -> Iterator[Verdict]:
+    """A verdict for each of these claims that is still due. All is read before the first."""
     due = _standings(line, ids, on)
     cases = load_cases({standing.claim_id for standing, holds in due if not holds})
-    return [
+    return (
         Verdict(standing.claim_id, Outcome.HELD, holds=holds)
         if holds
         else _judge(standing, cases.pop(standing.claim_id))
         for standing, holds in due
-    ]
+    )
 
 
 def _standings(line: Line, ids: Collection[int], on: date) -> list[tuple[Standing, list[str]]]:
     """Each with the codes of what holds it back."""
-    claims = due_claims(line).filter(pk__in=ids).order_by("pk")
+    claims = due_claims(line).filter(pk__in=set(ids)).order_by("pk")
     columns = (
-        "pk", "application__tomador_id", "revision", "application__revision", "settled_revision",
-        "settled", "application__state", has_standing_notice(),
+        "pk", "application", "application__tomador", "revision", "application__revision",
+        "settled_revision", "settled", "application__state", has_standing_notice(),
     )  # fmt: skip
     return [(Standing._make(row), holds) for row, holds in with_holds(claims, line, on, columns)]
 

@@ -13,9 +13,8 @@ from policies.models import Application
 
 def lock_claims(ids: Collection[int]) -> None:
     """In key order, so that two bulk changes cannot deadlock. Lock any tomador before this."""
-    list(
-        Claim.objects.select_for_update(no_key=True).filter(pk__in=ids).order_by("pk").values("pk")
-    )
+    claims = Claim.objects.select_for_update(no_key=True).filter(pk__in=set(ids))
+    list(claims.order_by("pk").values_list("pk"))
 
 
 def mark_changed(ids: Collection[int]) -> None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from django.utils.translation import gettext_noop
 
 from claims.models import Claim, Settlement, Visit
-from common.formats import format_date, format_units
+from common.formats import format_date, units_formatter
 from common.money import Currency
 from office.services.outbox import Letter
 from office.templatetags.figures import moment
@@ -16,6 +16,7 @@ from policies.services.member_mail import Member, reachable, say, tell
 
 
 class Settled(NamedTuple):
+    claim_id: int
     number: int
     indemnity: int
     difference: int
@@ -46,27 +47,25 @@ def _visit_letter(member: Member, visit: Visit, called_off: bool) -> Letter:
 
 
 def tell_of_settlements(settled: Mapping[int, Settled], currency: Currency, on: date) -> None:
-    """One chunk of settlements, by the key of each one's claim."""
-    members = reachable(Application.objects.filter(claim__in=list(settled)))
-    if not members:
-        return
-    claims = dict(Claim.objects.filter(pk__in=list(settled)).values_list("application", "pk"))
-    pairs = ((member, claims[member.application_id]) for member in members)
-    tell(_settlement_letter(member, pk, settled[pk], currency, on) for member, pk in pairs)
+    """One chunk of settlements, by the key of each one's application."""
+    members = reachable(Application.objects.filter(pk__in=settled.keys()))
+    tell(_settlement_letters(members, settled, currency, on))
 
 
-def _settlement_letter(
-    member: Member, claim_id: int, settled: Settled, currency: Currency, on: date
-) -> Letter:
-    words = {
-        "claim": Claim.reference_of(claim_id),
-        "day": format_date(on),
-        "amount": format_units(settled.indemnity, currency),
-        "earlier": format_units(settled.indemnity - settled.difference, currency),
-    }
-    subject = say(gettext_noop("Claim %(claim)s: settled at %(amount)s")) % words
-    text = " ".join(_settlement_sentences(settled)) % words
-    return member.letter(f"settlement:{claim_id}:{settled.number}", subject, text)
+def _settlement_letters(
+    members: list[Member], settled: Mapping[int, Settled], currency: Currency, on: date
+) -> Iterator[Letter]:
+    money, day = units_formatter(currency), format_date(on)
+    subject = say(gettext_noop("Claim %(claim)s: settled at %(amount)s"))
+    for member in members:
+        own = settled[member.application_id]
+        words = {"claim": Claim.reference_of(own.claim_id), "day": day}
+        words["amount"] = money(own.indemnity)
+        if own.number > 1:
+            words["earlier"] = money(own.indemnity - own.difference)
+        text = " ".join(_settlement_sentences(own))
+        key = f"settlement:{own.claim_id}:{own.number}"
+        yield member.letter(key, subject % words, text % words)
 
 
 def _settlement_sentences(settled: Settled) -> Iterator[str]:

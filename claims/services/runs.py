@@ -19,7 +19,7 @@ from common.bulk import insert_rows
 from common.errors import Refusal
 from common.formats import format_date
 from common.memory import seldom_collecting
-from common.statistics import refresh_statistics
+from common.statistics import joining_by_key, refresh_statistics
 from office.models import User
 from office.services import audit
 from office.services.jobs import nudge
@@ -160,6 +160,7 @@ def _start_chunk(run_id: int) -> int | None:
 
 
 @seldom_collecting()
+@joining_by_key()
 def _do(chunk: RunChunk) -> None:
     run = SettlementRun.objects.select_related("line", "entered_by").get(pk=chunk.run_id)
     if run.is_preview:

@@ -14,11 +14,14 @@ from claims.services.awards import UNEXPECTED, Award, Outcome, Standing, Verdict
 from claims.services.locks import lock_claims
 from claims.services.member_mail import Settled, tell_of_settlements
 from claims.services.payouts.balances import refresh_claims
+from common.backlog import writing_behind
 from common.bulk import insert_rows, reserve_ids, update_rows
-from common.formats import format_units
+from common.chunks import chunks
+from common.foreign_keys import checking_keys
+from common.formats import units_formatter
 from office.models import User
 from office.services import audit
-from policies.models import Tomador
+from policies.models import LedgerEntry, Tomador
 from policies.services import ledger
 from tariffs import rules
 from tariffs.models import Line
@@ -26,6 +29,8 @@ from tariffs.models import Line
 # The database, not the claim, is at fault: the chunk is tried again later.
 PASSING_FAULTS = (OperationalError, InterfaceError)
 TIME_TO_CORRECT = timedelta(days=14)
+# The server stores these while the next are worked out.
+_BOOKED_AT_A_TIME = 400
 
 _FIELDS = (
     "id", "claim_id", "number", "tomador_id", "amount", *Award._fields,
@@ -55,8 +60,13 @@ def settle_claims(
     """
 
     def settle(some: Sequence[int]) -> list[Verdict]:
-        verdicts = examine(line, some, on)
-        _book(line, _decided(verdicts, Outcome.READY), on=on, by=by, run_id=run_id)
+        verdicts: list[Verdict] = []
+        told: dict[int, Settled] = {}
+        with writing_behind(), checking_keys(Settlement, LedgerEntry):
+            for part in chunks(examine(line, some, on), _BOOKED_AT_A_TIME):
+                told |= _book(line, _decided(part, Outcome.READY), on=on, by=by, run_id=run_id)
+                verdicts += part
+        tell_of_settlements(told, line.currency, on)
         _mark_settled(_but_awaiting_correction(verdicts, on) if spare_reopened else verdicts, by)
         ready = _decided(verdicts, Outcome.READY)
         refresh_claims([c.claim_id for c, _award in ready if c.settled_revision], on=on, by=by)
@@ -70,14 +80,15 @@ def settle_claims(
 
 
 def preview_claims(*, line: Line, ids: Sequence[int], on: date) -> list[Verdict]:
-    return _isolating_faults(lambda some: examine(line, some, on), ids)
+    return _isolating_faults(lambda some: list(examine(line, some, on)), ids)
 
 
 def _hold_tomadores(ids: Collection[int]) -> None:
     """Applications change under their tomador's lock. Shared, so workers do not queue for it."""
     if connection.vendor != "postgresql":
         return
-    tomadores = set(Claim.objects.filter(pk__in=ids).values_list("application__tomador", flat=True))
+    claims = Claim.objects.filter(pk__in=set(ids))
+    tomadores = claims.values_list("application__tomador", flat=True).distinct()
     with connection.cursor() as cursor:
         cursor.execute(
             f"SELECT 1 FROM {Tomador._meta.db_table} WHERE id = ANY(%s) ORDER BY id FOR SHARE",
@@ -121,27 +132,32 @@ def _decided(verdicts: list[Verdict], outcome: str) -> list[Decided]:
 
 def _book(
     line: Line, decided: list[Decided], *, on: date, by: User | None, run_id: int | None
-) -> None:
+) -> dict[int, Settled]:
+    """Gives what each member is to be told, by application."""
     if not decided:
-        return
+        return {}
     last = _last_numbers([claim.claim_id for claim, _award in decided if claim.settled_revision])
     shared = (line.pk, on, run_id, by.pk if by else None)
-    currency = line.currency
+    money = units_formatter(line.currency)
     rows, postings, entries, told = [], [], [], {}
     for pk, (claim, award) in zip(reserve_ids(Settlement, len(decided)), decided, strict=True):
-        number, amount = last.get(claim.claim_id, 0) + 1, award.indemnity - claim.settled
-        rows.append((pk, claim.claim_id, number, claim.tomador_id, amount, *award, *shared))
+        claim_id = claim.claim_id
+        number, amount = last.get(claim_id, 0) + 1, award.indemnity - claim.settled
+        rows.append((pk, claim_id, number, claim.tomador_id, amount, *award, *shared))
         postings.append((pk, Settlement.postings_of(claim.tomador_id, on, amount)))
-        details = {"number": number, "amount": format_units(amount, currency)}
-        entries.append((claim.claim_id, Claim.reference_of(claim.claim_id), details))
-        told[claim.claim_id] = Settled(number, award.indemnity, amount, award.basis)
-    insert_rows(Settlement, _FIELDS, rows)
+        details = {"number": number, "amount": money(amount)}
+        entries.append((claim_id, Claim.reference_of(claim_id), details))
+        told[claim.application_id] = Settled(claim_id, number, award.indemnity, amount, award.basis)
+    # First, since its query would wait for the other rows.
     ledger.book_many(Settlement, line.pk, postings, by=by)
+    insert_rows(Settlement, _FIELDS, rows)
     audit.record_many(by, _SETTLED, Claim, entries)
-    tell_of_settlements(told, currency, on)
+    return told
 
 
 def _last_numbers(ids: Collection[int]) -> dict[int, int]:
+    if not ids:
+        return {}
     earlier = Settlement.objects.filter(claim_id__in=ids)
     return dict(earlier.values_list("claim_id").annotate(last=Max("number")))
 
@@ -156,6 +172,5 @@ def _mark_settled(verdicts: list[Verdict], by: User | None) -> None:
             for claim, award in _decided(verdicts, Outcome.READY) + unchanged
         ),
     )
-    if unchanged:
-        ids = [claim.claim_id for claim, _award in unchanged]
-        audit.record_many(by, _UNCHANGED, Claim, [(pk, Claim.reference_of(pk), {}) for pk in ids])
+    entries = [(claim.claim_id, Claim.reference_of(claim.claim_id), {}) for claim, _ in unchanged]
+    audit.record_many(by, _UNCHANGED, Claim, entries)

@@ -26,12 +26,14 @@ from claims.services.payouts.balances import refresh_claims
 from claims.services.payouts.files import batch_file
 from claims.services.payouts.preparing import ITEM_FIELDS, lock_undecided
 from claims.services.payouts.sepa import ordering_party
-from claims.services.payouts.shares import Share, claim_shares, refund_shares
+from claims.services.payouts.shares import Share, claim_shares, key_chunks, refund_shares
 from common.bulk import insert_rows, reserve_ids, update_rows
-from common.chunks import Progress, chunks
+from common.chunks import Progress
 from common.errors import Refusal
-from common.formats import format_date, format_units
+from common.formats import format_date, format_units, units_formatter
+from common.memory import seldom_collecting
 from common.money import Currency
+from common.statistics import joining_by_key, refresh_statistics
 from office.models import Role, User
 from office.services import audit
 from policies.models import Refund
@@ -64,6 +66,8 @@ def why_not_approve(batch: PayoutBatch, user: User) -> str:
 
 
 @transaction.atomic
+@seldom_collecting()
+@joining_by_key()
 def approve_batch(
     *,
     batch: PayoutBatch,
@@ -78,6 +82,7 @@ def approve_batch(
         raise Refusal(reason)
     if batch.currency is Currency.EUR:
         ordering_party()
+    refresh_statistics(BatchItem, Transfer)
     # Accounts, payees, refunds and settlements all change under their tomador's lock.
     lock_tomadores(batch.items.values_list("tomador", flat=True).distinct())
     require_payment_day(batch, paid_on, today)
@@ -122,7 +127,7 @@ def _check_items(batch: PayoutBatch) -> Iterator[list[_Checked]]:
     check = AccountCheck(batch.currency)
     for debt, shares_of in (("claim", claim_shares), ("refund", refund_shares)):
         items = batch.items.exclude(**{debt: None})
-        for ids in chunks(list(items.order_by(debt).values_list(debt, flat=True).distinct())):
+        for ids in key_chunks(items, debt):
             if debt == "claim":
                 lock_claims(ids)
             owed = {_identity(share): share for share in shares_of(ids, check) if not share.hold}
@@ -152,13 +157,14 @@ def _pay(batch: PayoutBatch, items: list[tuple[int, Share]], *, on: date, by: Us
 
 def _book(items: list[tuple[int, Share]], currency: Currency, *, on: date, by: User) -> None:
     rows, postings, entries = [], defaultdict(list), []
+    money = units_formatter(currency)
     for pk, (transfer_id, share) in zip(reserve_ids(Payout, len(items)), items, strict=True):
         rows.append((pk, transfer_id, *share[:6], share.amount, on, by.pk))
         own = Payout.postings_of(share.tomador_id, on, share.paid_to, share.amount)
         postings[share.line_id].append((pk, own))
         if share.claim_id:
             details = {
-                "amount": format_units(share.amount, currency),
+                "amount": money(share.amount),
                 "name": share.recipient.name,
                 "transfer": Transfer.reference_of(transfer_id),
             }

@@ -15,7 +15,9 @@ from common.bulk import insert_rows, reserve_ids
 from common.chunks import Progress
 from common.errors import Refusal
 from common.formats import format_units
+from common.memory import seldom_collecting
 from common.money import Currency
+from common.statistics import joining_by_key, refresh_statistics
 from office.models import User
 from office.services import audit
 from policies.models import Refund, Tomador
@@ -46,6 +48,8 @@ def chosen_debts(
 
 
 @transaction.atomic
+@seldom_collecting()
+@joining_by_key()
 def prepare_batch(
     *,
     currency: Currency,
@@ -62,6 +66,7 @@ def prepare_batch(
     if currency is Currency.EUR:
         ordering_party()
     batch = _open_batch(currency, by)
+    refresh_statistics(Claim)
     claims, due = chosen_debts(
         currency, line_id=line_id, tomador_id=tomador_id, indemnities=indemnities, refunds=refunds
     )

@@ -3,9 +3,19 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from django.db.models import Exists, F, Max, OuterRef, Q, QuerySet, Sum
+from django.db.models import (
+    BooleanField,
+    Exists,
+    ExpressionWrapper,
+    F,
+    Max,
+    OuterRef,
+    Q,
+    QuerySet,
+    Sum,
+)
 
 from claims.models import Claim, PaidTo, Payout, Recovery
 from claims.services.claims import SETTLED
@@ -51,31 +61,36 @@ def owed_refunds(currency: Currency) -> QuerySet[Refund]:
     return Refund.objects.filter(state=Refund.State.DUE, line__currency_code=currency)
 
 
+def key_chunks(rows: QuerySet[Any], field: str = "pk") -> Iterator[set[int]]:
+    """The field's values, in ascending chunks. A filter takes a set sooner than a list."""
+    return map(set, chunks(sorted(set(rows.order_by().values_list(field, flat=True)))))
+
+
 def all_shares(
     claims: QuerySet[Claim], refunds: QuerySet[Refund], check: AccountCheck
 ) -> Iterator[list[Share]]:
-    for ids in chunks(list(claims.order_by("pk").values_list("pk", flat=True))):
+    for ids in key_chunks(claims):
         yield claim_shares(ids, check)
-    for ids in chunks(list(refunds.order_by("pk").values_list("pk", flat=True))):
+    for ids in key_chunks(refunds):
         yield refund_shares(ids, check)
 
 
 def claim_shares(ids: Collection[int], check: AccountCheck) -> list[Share]:
     """Deferred premium, then the lender, then whoever is entitled to the rest."""
-    claims = Claim.objects.filter(OWED, pk__in=ids)
+    claims = Claim.objects.filter(OWED, pk__in=ids).order_by("pk")
     rows = list(
-        claims.order_by("pk").values_list(
+        claims.values_list(
             "pk", "application", "application__line", "application__tomador",
             "application__colectivo", "settled", "paid",
+            ExpressionWrapper(UNDER_REVIEW, BooleanField()),
         )
     )  # fmt: skip
-    applications = [row[1] for row in rows]
+    applications = {row[1] for row in rows}
     tomadores = tomador_recipients({row[3] for row in rows})
-    changed = set(claims.filter(UNDER_REVIEW).values_list("pk", flat=True))
     premiums, numbers = deferred_owed(applications), _last_numbers("claim", ids)
     payees, loans = _payees(applications), _loans_left(applications)
     shares = []
-    for pk, application, line, tomador, colectivo, settled, paid in rows:
+    for pk, application, line, tomador, colectivo, settled, paid, changed in rows:
         named = payees.get(application, {})
         split = rules.split_payees(
             Decimal(settled - paid),
@@ -96,9 +111,7 @@ def claim_shares(ids: Collection[int], check: AccountCheck) -> list[Share]:
                 continue
             hold = "" if paid_to == PaidTo.PREMIUM else check.hold(recipient, amount)
             debt = (pk, None, line, tomador, numbers.get(pk, 0) + 1, paid_to, settled, amount)
-            shares.append(
-                Share(*debt, recipient, application, Hold.REVIEW if pk in changed else hold)
-            )
+            shares.append(Share(*debt, recipient, application, Hold.REVIEW if changed else hold))
     return shares
 
 
