@@ -30,20 +30,22 @@ Model = type[models.Model]
 _NO_ROWS: Iterable[Row] = ()
 
 
-def insert_rows(model: Model, fields: Sequence[str], rows: Iterable[Row]) -> int:
-    """Insert the rows and count them. Fields that are not named get their default."""
+def insert_rows(model: Model, fields: Sequence[str], rows: Iterable[Row], /, **shared: Any) -> int:
+    """Insert the rows and count them. Other fields get their `shared` value, or their default."""
     if (rows := _unless_empty(rows)) is _NO_ROWS:
         return 0
-    named = _fields(model, fields)
-    fixed, fresh = _defaults(model, named)
+    named, given = _fields(model, fields), _fields(model, list(shared))
+    fixed, fresh = _defaults(model, [*named, *given])
+    fixed.update(zip(given, shared.values(), strict=True))
+    fixed = {f: value for f, value in fixed.items() if value is not None or f.has_db_default()}
     columns = [*named, *fresh, *fixed]
-    constants = tuple(next(_prepare(list(fixed), [tuple(fixed.values())]))) if fixed else ()
+    (constants,) = _prepare(list(fixed), [tuple(fixed.values())])
     if fresh:
         rows = ((*row, *(field.get_default() for field in fresh)) for row in rows)
     count = 0
     with nullcontext() if current_backlog() else transaction.atomic():
         for batch in chunks(rows, BATCH_ROWS):
-            _write(_table(model), columns, _prepare([*named, *fresh], batch, constants))
+            _write(_table(model), columns, _prepare([*named, *fresh], batch), constants)
             count += len(batch)
     return count
 
@@ -154,40 +156,51 @@ def _adapter(field: models.Field) -> Callable[[Any], Any] | None:
     return lru_cache(maxsize=4096)(adapt) if repeats else adapt
 
 
-def _prepare(fields: list[models.Field], rows: Iterable[Row], constants: Row = ()) -> Iterator[Row]:
+def _prepare(fields: list[models.Field], rows: Iterable[Row]) -> Iterator[Row]:
     adapters = [(at, adapt) for at, field in enumerate(fields) if (adapt := _adapter(field))]
-    if not (adapters or constants):
-        yield from rows
-        return
-    for row in rows:
-        values = [*row, *constants]
+
+    def adapted(row: Row) -> Row:
+        values = list(row)
         for at, adapt in adapters:
             if values[at] is not None:
                 values[at] = adapt(values[at])
-        yield values
+        return values
+
+    return map(adapted, rows) if adapters else iter(rows)
 
 
-def _write(table: str, fields: list[models.Field], batch: Iterable[Row]) -> None:
+def _write(
+    table: str, fields: list[models.Field], rows: Iterable[Row], constants: Row = ()
+) -> None:
+    """`constants` end every row."""
     columns = ", ".join(map(_column, fields))
     if connection.vendor != "postgresql":
-        slots = ", ".join(["%s"] * len(fields))
+        insert = f"INSERT INTO {table} ({columns}) VALUES ({', '.join(['%s'] * len(fields))})"
         with connection.cursor() as cursor:
-            cursor.executemany(f"INSERT INTO {table} ({columns}) VALUES ({slots})", batch)
+            cursor.executemany(insert, ((*row, *constants) for row in rows))
         return
-    server, encoded = connection.connection, BytesIO()
-
-    def send() -> None:
-        with server.cursor() as cursor, cursor.copy(f"COPY {table} ({columns}) FROM STDIN") as copy:
-            copy.write(encoded.getbuffer())
-
+    server = connection.connection
     with connection.wrap_database_errors:
-        with Copy(server.cursor(), writer=FileWriter(encoded)) as copy:
-            for row in batch:
-                copy.write_row(row)
+        lines = _copy_lines(rows)
+        if constants:  # A line break inside a value is escaped, so each of these ends a row.
+            lines = lines.replace(b"\n", b"\t" + _copy_lines([constants]))
+
+        def send() -> None:
+            with server.cursor().copy(f"COPY {table} ({columns}) FROM STDIN") as copy:
+                copy.write(lines)
+
         if backlog := current_backlog():
             backlog.add(send)
         else:
             send()
+
+
+def _copy_lines(rows: Iterable[Row]) -> bytes:
+    lines = BytesIO()
+    with Copy(connection.connection.cursor(), writer=FileWriter(lines)) as copy:
+        for row in rows:
+            copy.write_row(row)
+    return lines.getvalue()
 
 
 def _update_through_copy(

@@ -7,16 +7,13 @@ from the details. It is stored untranslated, so that each reader sees their own 
 from collections.abc import Iterable, Mapping
 
 from django.db.models import Model, QuerySet
-from django.utils import timezone
 
 from common.bulk import insert_rows
 from common.plain import plain
 from common.text import fold
 from office.models import AuditEntry, User
 
-_FIELDS = (
-    "at", "user_id", "action", "subject_type", "subject_id", "summary", "details", "search_text",
-)  # fmt: skip
+_FIELDS = ("subject_id", "summary", "details", "search_text")
 
 
 def record(by: User | None, action: str, subject: Model, /, **details: object) -> None:
@@ -30,12 +27,12 @@ def record_many(
     subjects: Iterable[tuple[int, str, Mapping[str, object]]],
 ) -> None:
     """One entry for each (primary key, summary, details)."""
-    shared = (timezone.now(), by.pk if by else None, action, model._meta.label_lower)
     rows = (
-        (*shared, pk, summary[:250], details, _search_text(summary, details))
+        (pk, summary[:250], details, _search_text(summary, details))
         for pk, summary, details in subjects
     )
-    insert_rows(AuditEntry, _FIELDS, rows)
+    kind = model._meta.label_lower
+    insert_rows(AuditEntry, _FIELDS, rows, user_id=by and by.pk, action=action, subject_type=kind)
 
 
 def history(subject: Model) -> QuerySet[AuditEntry]:

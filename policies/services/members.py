@@ -66,8 +66,10 @@ def save_members(
     new = [Member(next(ids), details, "") for details in unknown]
     insert_rows(
         Insured,
-        ("id", "tomador_id", "entered_by_id", "search_text", *Details._fields),
-        ((pk, tomador_id, by and by.pk, _searchable(each), *each) for pk, each, _iban in new),
+        ("id", "search_text", *Details._fields),
+        ((pk, _searchable(each), *each) for pk, each, _iban in new),
+        tomador_id=tomador_id,
+        entered_by_id=by and by.pk,
     )
     _update([(old, now) for old, now in pairs if old != now], by)
     known.update((each.details.nif, each) for each in [*new, *(now for _old, now in pairs)])

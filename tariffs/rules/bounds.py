@@ -9,6 +9,8 @@ from tariffs.rules.values import ZERO, Fault
 EXACT = Context(prec=76)
 
 HUNDRED = Decimal(100)
+# As exact as dividing by a hundred, and twice as quick. It leaves zeros for a rounding to drop.
+PER_CENT = Decimal("0.01")
 
 # Far above any real farm, and low enough that every amount fits a 64-bit column.
 MAX_AREA_HA = Decimal(10**5)

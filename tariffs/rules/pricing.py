@@ -12,6 +12,7 @@ from tariffs.rules.bounds import (
     MAX_AREA_HA,
     MAX_PRICE,
     MAX_YIELD,
+    PER_CENT,
     not_positive,
     out_of_range,
     positive,
@@ -261,7 +262,7 @@ def _price_parcel(
     rate = sum(rates.values(), ZERO) if rates else site.rate or ZERO
     unit_price = site.crop.price or parcel.price or ZERO
     pct = terms.capital_pct or HUNDRED
-    capital = book.round(parcel.area_ha * parcel.yield_kg_ha * unit_price * pct / HUNDRED)
+    capital = book.round(parcel.area_ha * parcel.yield_kg_ha * unit_price * pct * PER_CENT)
     facts: dict[str, Fact] = {
         "ha": parcel.area_ha,
         "yield": parcel.yield_kg_ha,
@@ -277,6 +278,6 @@ def _price_parcel(
     if terms.premium_on_covered_part and terms.cover_pct:
         code, facts["pct"] = "parcel_premium_covered", terms.cover_pct
         charged = capital * terms.cover_pct / HUNDRED
-    premium = book.round(charged * rate / HUNDRED)
+    premium = book.round(charged * rate * PER_CENT)
     steps.append(Step(code, premium, book.articles["tariff"], facts, number))
     return PricedParcel(rate, unit_price, capital, premium, site.cover_until)

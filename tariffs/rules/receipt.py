@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from tariffs.rules.book import Book, find_row
-from tariffs.rules.bounds import HUNDRED
+from tariffs.rules.bounds import HUNDRED, PER_CENT
 from tariffs.rules.sites import Site
 from tariffs.rules.term_rows import CollectiveBonus, Stratum
 from tariffs.rules.terms import Terms
@@ -110,7 +110,7 @@ def _limit(book: Book, steps: list[Step], code: str, amount: Decimal, most: Deci
 
 
 def _percent(book: Book, code: str, term: str, base: Decimal, pct: Decimal, **facts: Fact) -> Step:
-    amount = book.round(base * pct / HUNDRED)
+    amount = book.round(base * pct * PER_CENT)
     return Step(code, amount, book.articles[term], {"base": base, "pct": pct, **facts})
 
 

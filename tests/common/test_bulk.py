@@ -64,6 +64,13 @@ def test_unnamed_fields_get_their_defaults(Sack):
     assert a.created_at == b.created_at
 
 
+def test_shared_values_end_every_row_whatever_the_text(Sack):
+    names, note = ["a\nb", "c\\n\r"], "one\ntwo\t\\1"
+    insert_rows(Sack, ["name"], [(name,) for name in names], note=note, kilos=None, facts=[1])
+    stored = Sack.objects.order_by("pk").values_list("name", "note", "kilos", "facts")
+    assert list(stored) == [(name, note, None, [1]) for name in names]
+
+
 def test_a_fault_in_a_later_batch_saves_nothing(Sack, monkeypatch):
     monkeypatch.setattr(bulk, "BATCH_ROWS", 2)
     with pytest.raises(IntegrityError):

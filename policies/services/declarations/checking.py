@@ -59,6 +59,7 @@ class Checker:
         self.today = today
         self.problems: list[Problem] = []
         self.members: dict[str, Member] = {}
+        self._book, self._currency = self.version.book, line.currency
         self._tidy = canonical(self.version.terms)
         self._class_of = cache(partial(rules.insurance_class, self.version.terms))
         self._seen: set[tuple[str, str]] = set()
@@ -153,7 +154,7 @@ class Checker:
             given.cooperative,
         )  # fmt: skip
         receipt = self._price(declaration)
-        amounts = receipt_amounts(receipt, self.line.currency)
+        amounts = receipt_amounts(receipt, self._currency)
         change = Change.CHANGED if existing else Change.NEW
         return Checked(entry, kind, change, amounts, existing, declaration, receipt)
 
@@ -203,7 +204,7 @@ class Checker:
         facts, amounts = self._facts[existing.id], existing.amounts
         if existing.state == Application.State.DRAFT:
             at_this_size = facts.declaration._replace(insured_count=self.insured_count)
-            amounts = receipt_amounts(rules.price(facts.book, at_this_size), self.line.currency)
+            amounts = receipt_amounts(rules.price(facts.book, at_this_size), self._currency)
         member = self.members[entry.insured.nif]
         change = Change.SAME if member.updated(entry.insured) == member else Change.CHANGED
         return Checked(entry, kind, change, amounts, existing, facts.declaration, None)
@@ -211,7 +212,7 @@ class Checker:
     def _price(self, declaration: rules.Declaration) -> rules.Receipt:
         problems = list(unstorable(declaration, self.today))
         try:
-            receipt = rules.price(self.version.book, declaration)
+            receipt = rules.price(self._book, declaration)
         except rules.Refused as refused:
             raise Refusal.of([*wording.problems(refused.faults), *problems]) from None
         if problems:

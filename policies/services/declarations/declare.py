@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from operator import add
 
 from django.db import IntegrityError, transaction
 from django.utils.translation import gettext as _
@@ -42,12 +41,10 @@ class Outcome:
     colectivo: Colectivo | None = None
 
     def count(self, checked: Sequence[Checked]) -> None:
-        sums = list(self.totals.values())
-        for each in checked:
-            self.changes.append(each.change)
-            self.parcels += len(each.declaration.parcels)
-            sums = list(map(add, sums, each.amounts))
-        self.totals = dict(zip(AMOUNTS, sums, strict=True))
+        self.changes += [each.change for each in checked]
+        self.parcels += sum(len(each.declaration.parcels) for each in checked)
+        columns = zip(self.totals.values(), *(each.amounts for each in checked), strict=True)
+        self.totals = dict(zip(AMOUNTS, map(sum, columns), strict=True))
 
 
 @transaction.atomic

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from itertools import chain
+from itertools import chain, starmap
 
 from django.utils.translation import gettext_noop
 
@@ -27,7 +27,6 @@ _FIELDS = (
     "tenure", "attested", "late_signing_agreed", "insured_count", "claim_free_years",
     "previous_premium", "parcel_count", *RECEIPT_FIELDS,
 )  # fmt: skip
-_OWNERS = ("line_id", "tomador_id", "colectivo_id", "entered_by_id")
 _ENTERED = gettext_noop("Declaration entered, with %(payable)s to pay")
 _ENTERED_AND_SENT = gettext_noop(
     "Declaration entered and sent in remesa %(remesa)s, with %(payable)s to pay"
@@ -46,12 +45,12 @@ class Store:
         self._checker, self._tomador_id = checker, checker.tomador_id
         self._by, self._batch = by, batch
         self._currency = checker.line.currency
-        self._owners = (
-            checker.line.pk,
-            checker.tomador_id,
-            colectivo and colectivo.pk,
-            by and by.pk,
-        )
+        self._owners = {
+            "line_id": checker.line.pk,
+            "tomador_id": checker.tomador_id,
+            "colectivo_id": colectivo and colectivo.pk,
+            "entered_by_id": by and by.pk,
+        }
         self._member_ids: Iterator[int] = iter(())
         self._application_ids: Iterator[int] = iter(())
 
@@ -76,13 +75,9 @@ class Store:
         return ids
 
     def _insert(self, new: _Numbered) -> None:
-        standing = ("sent", self._batch.remesa_id) if self._batch else ("draft", None)
-        shared = (*self._owners, *standing)
-        insert_rows(
-            Application,
-            ("id", *_FIELDS, *_OWNERS, "state", "remesa_id"),
-            (self._row(pk, each) + shared for pk, each in new),
-        )
+        sent = {"state": "sent", "remesa_id": self._batch.remesa_id} if self._batch else {}
+        rows = starmap(self._row, new)
+        insert_rows(Application, ("id", *_FIELDS), rows, **self._owners, **sent)
         self._add_parcels(new)
         if self._batch:
             self._log(_ENTERED_AND_SENT, new, remesa=remesa_reference(self._batch.remesa_id))
@@ -90,7 +85,7 @@ class Store:
             self._log(_ENTERED, new)
 
     def _replace(self, changed: _Numbered) -> None:
-        update_rows(Application, _FIELDS, (self._row(pk, each) for pk, each in changed))
+        update_rows(Application, _FIELDS, starmap(self._row, changed))
         Parcel.objects.filter(application_id__in=[pk for pk, _each in changed]).delete()
         self._add_parcels(changed)
         self._log(_CHANGED, changed)
