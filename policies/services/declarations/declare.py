@@ -25,8 +25,8 @@ from .checking import Checked, Checker
 from .entries import Change, Entry, version_in_use
 from .storing import Store, storing_many
 
-# SQLite takes 32,766 values in one query.
-_LOOKED_UP_TOGETHER = 30_000
+# Each may give a query its NIF and its key, and SQLite takes 32,766 values.
+_LOOKED_UP_TOGETHER = 16_000
 
 
 @dataclass
