@@ -99,13 +99,15 @@ def write(printout: Printout, path: Path, progress: Callable[[int, int], None]) 
         for at, part in enumerate(chunks(ids, VOLUME))
     )
     path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-    if len(ids) <= VOLUME:
+    is_single = len(ids) <= VOLUME
+    if is_single:
         path.write_bytes(next(volumes))
-        return f"{printout.name}.pdf"
-    with zipfile.ZipFile(path, "w") as archive:
-        for number, content in enumerate(volumes, 1):
-            archive.writestr(f"{printout.name}-{number:03}.pdf", content)
-    return f"{printout.name}.zip"
+    else:
+        with zipfile.ZipFile(path, "w") as archive:
+            for number, content in enumerate(volumes, 1):
+                archive.writestr(f"{printout.name}-{number:03}.pdf", content)
+    progress(len(ids), len(ids))
+    return f"{printout.name}.{'pdf' if is_single else 'zip'}"
 
 
 def _reporting(

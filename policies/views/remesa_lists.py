@@ -7,6 +7,8 @@ from typing import Any
 
 import django_tables2 as tables
 from django.db.models import OuterRef, QuerySet, Subquery
+from django.http import HttpRequest
+from django.http.response import HttpResponseBase
 from django.urls import path, reverse
 from django.utils.translation import gettext_lazy as _
 
@@ -95,11 +97,18 @@ class RemesaMembers(ListPage):
     search_fields = ("insured__search_text",)
     search_hint = _("Name or NIF")
     filterset_fields = ("state",)
-    per_page = 500
 
     @cached_property
     def remesa(self) -> Remesa:
         return visible_remesa(self.request, self.kwargs["pk"])
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        if self.get_bulk_actions():
+            self.per_page = 500  # Ticks do not outlast their page.
+        return super().get(request, *args, **kwargs)
+
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        return context | {"crumbs": [(self.remesa, self.remesa.get_absolute_url())]}
 
     def get_title(self) -> str:
         return _("Applications of remesa %(remesa)s") % {"remesa": self.remesa}

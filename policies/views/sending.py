@@ -64,6 +64,9 @@ class DraftChoice(ListPage):
     def get_queryset(self) -> QuerySet[Application]:
         return members(_signed_drafts(self.colectivo))
 
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        return context | {"crumbs": [(self.colectivo, self.colectivo.get_absolute_url())]}
+
     def get_bulk_actions(self) -> Sequence[BulkAction]:
         url = reverse("policies:send_colectivo", args=[self.colectivo.pk])
         return [BulkAction(_("Review the remesa"), url)]
