@@ -5,6 +5,7 @@ from typing import Any
 
 from crispy_forms.layout import Layout
 from django import forms
+from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from claims.forms.picking import PickingForm
@@ -13,10 +14,12 @@ from claims.services.notices import Report
 from claims.services.rejections import GROUNDS
 from common.fields import DayField, NumberField
 from office.forms.base import Form, row, text_area
+from policies.models import Insured
 from tariffs.rules import Terms
 from tariffs.wording import risk_label
 
 OTHER_CAUSE = "otra-causa"
+ADDRESSES_ASKED = 25
 
 
 class ReportForm(PickingForm):
@@ -50,6 +53,8 @@ class ReportForm(PickingForm):
             del self.fields["notified_on"], self.fields["sent_on"], self.fields["channel"]
         if not single:
             del self.fields["address"], self.fields["phone"]
+        elif terms.incomplete_notice_is_void:
+            self.fields["address"].help_text = _("Without it, the notice has no effect.")
         lines = (
             ("risk", "occurred_on", "known_on"),
             ("notified_on", "sent_on", "channel"),
@@ -78,6 +83,28 @@ class CompletionForm(Form):
     completed_on = DayField(label=_("Full notice received on"))
     expected_harvest_on = DayField(label=_("Expected harvest date"), required=False)
     account = text_area(_("What happened"), required=False)
+
+
+class StormCompletionForm(Form):
+    completed_on = DayField(label=_("Full notice received on"))
+
+    def __init__(self, *args: Any, lacking: QuerySet[Insured], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        # What was typed is read even if the list has moved since it was drawn.
+        self.members = {
+            f"address_{insured.pk}": insured
+            for at, insured in enumerate(lacking if self.is_bound else lacking[:ADDRESSES_ASKED])
+            if at < ADDRESSES_ASKED or f"address_{insured.pk}" in self.data
+        }
+        for name, insured in self.members.items():
+            label = _("Address of %(name)s, %(nif)s") % {"name": insured, "nif": insured.nif}
+            self.fields[name] = forms.CharField(label=label, required=False, max_length=250)
+        self.helper.layout = Layout(*self.fields)
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        typed = {insured.pk: data[name] for name, insured in self.members.items() if data.get(name)}
+        return {"completed_on": data.get("completed_on"), "addresses": typed}
 
 
 class ExpectedHarvestForm(Form):

@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.contrib import messages
-from django.db.models import Count, QuerySet
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
@@ -20,13 +20,12 @@ from claims.models import Notice, Storm
 from claims.services.fact_dates import is_running, may_backdate
 from claims.services.harvests import record_harvest
 from claims.services.notices import Given, give_notices, report_storm
-from claims.services.printouts import Acknowledgements
+from common.formats import format_number
 from office.access import DESK, allow, signed_in
 from office.lists import ListPage, Table
 from office.navigation import Group, MenuItem
 from office.pages import form_page
 from policies.models import Application, Colectivo, Parcel
-from policies.views.printing import serve
 from tariffs.rules import Terms
 
 
@@ -37,7 +36,7 @@ class ColectivoTable(Table):
 
     def render_pk(self, value: int) -> str:
         return format_html(
-            '<div class="btn-list"><a class="btn btn-primary" href="{}">{}</a>'
+            '<div class="btn-list flex-md-nowrap"><a class="btn btn-primary" href="{}">{}</a>'
             '<a class="btn" href="{}">{}</a></div>',
             reverse("claims:report_storm", args=[value]),
             _("Report a storm"),
@@ -103,32 +102,14 @@ def harvest(
     def save(data: dict[str, Any]) -> None:
         ids = data.pop("selected")
         count = record_harvest(parcel_ids=ids, today=timezone.localdate(), by=user, **data)
-        messages.success(request, _("Parcels updated: %(count)s.") % {"count": count})
+        text = _("Parcels updated: %(count)s.")
+        messages.success(request, text % {"count": format_number(count)})
 
     intro = _(
         "Cover ends with the harvest. A claim is settled once none of its parcels is covered."
     )
     page = {"title": _("Record the harvest"), "intro": intro}
     return _picking_page(request, owner, HarvestForm, save, page, {})
-
-
-@allow(*DESK)
-def storm(request: HttpRequest, pk: int) -> HttpResponseBase:
-    found = get_object_or_404(Storm.objects.visible_to(signed_in(request)), pk=pk)
-    counts = dict(found.notices.order_by().values_list("state").annotate(Count("pk")))
-    total = sum(counts.values())
-    context = {
-        "storm": found,
-        "total": total,
-        "states": [(state.label, counts.get(state, 0)) for state in Notice.State],
-    }
-    return render(request, "claims/storm.html", context)
-
-
-@allow(*DESK)
-def storm_acknowledgements(request: HttpRequest, pk: int) -> HttpResponseBase:
-    found = get_object_or_404(Storm.objects.visible_to(signed_in(request)), pk=pk)
-    return serve(request, Acknowledgements(found))
 
 
 def _insured_parcels() -> QuerySet[Parcel]:
@@ -171,9 +152,12 @@ def _picking_page(
     way = "application" if isinstance(owner, Application) else "application__colectivo"
     parcels = _insured_parcels().filter(**{way: owner})
     parcels = parcels.order_by("application__insured__search_text", "application_id", "number")
+    terms, many = _terms(owner), isinstance(owner, Colectivo)
+    needs_address = many and form_class is ReportForm and terms.incomplete_notice_is_void
+    context = {"filters": many, "needs_address": needs_address}
     if request.headers.get("HX-Target") == "parcel-rows":
         form = PickingForm(request.POST, parcels=parcels)
-        return render(request, "claims/parcel_rows.html", {"form": form})
+        return render(request, "claims/parcel_rows.html", context | {"form": form})
     if len(only := list(parcels.values_list("pk", flat=True)[:2])) == 1:
         options["initial"] = options.get("initial", {}) | {"selected": only}
     label = f"{owner.reference} · {owner.insured}" if isinstance(owner, Application) else owner
@@ -184,9 +168,9 @@ def _picking_page(
         back=owner,
         crumbs=[(label, owner)],
         template="claims/pick_parcels.html",
-        context={"filters": isinstance(owner, Colectivo)},
+        context=context,
         parcels=parcels,
-        terms=_terms(owner),
+        terms=terms,
         **page | options,
     )
 
@@ -208,14 +192,12 @@ def _tell(request: HttpRequest, given: Given) -> None:
         (messages.INFO, len(given.repeated), _("Already reported, and not repeated: %(count)s.")),
     ):
         if count:
-            messages.add_message(request, level, text % {"count": count})
+            messages.add_message(request, level, text % {"count": format_number(count)})
 
 
 urlpatterns = [
     path("tormentas/", ChooseColectivo.as_view(), name="choose_colectivo"),
     path("tormentas/nueva/<int:pk>/", report_for_colectivo, name="report_storm"),
-    path("tormentas/<int:pk>/", storm, name="storm"),
-    path("tormentas/<int:pk>/acuses/", storm_acknowledgements, name="storm_pdf"),
     path("siniestros/nuevo/<int:pk>/", report_for_application, name="give_notice"),
     path("recoleccion/colectivo/<int:pk>/", harvest, {"model": Colectivo}, "harvest_colectivo"),
     path("recoleccion/aplicacion/<int:pk>/", harvest, {"model": Application}, "harvest"),

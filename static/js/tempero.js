@@ -41,6 +41,9 @@
     all.checked = ticked > 0 && ticked === boxes.length;
     all.indeterminate = ticked > 0 && ticked < boxes.length;
     for (const button of form.querySelectorAll("[data-needs-selection]")) button.disabled = !ticked;
+    const total = ticked + Number(form.querySelector("[data-stands-for]:checked")?.dataset.standsFor ?? 0);
+    const shown = form.querySelector("[data-selected-count]");
+    if (shown) shown.value = total.toLocaleString(document.documentElement.lang, { useGrouping: true });
   }
 
   htmx.onLoad((root) => {
@@ -54,8 +57,9 @@
 
   document.addEventListener("change", ({ target }) => {
     if (!target.form?.querySelector("[data-select-all]")) return;
-    if (target.matches("[data-select-all]")) {
+    if (target.matches("[data-select-all], [data-stands-for]")) {
       for (const box of target.form.querySelectorAll("input[name=selected]")) box.checked = target.checked;
+      if (!target.checked) target.form.querySelectorAll("[data-stands-for]").forEach((box) => (box.checked = false));
     }
     countSelected(target.form);
   });

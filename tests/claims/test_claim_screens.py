@@ -7,11 +7,12 @@ import time_machine
 from django.urls import reverse
 from django.utils import timezone
 
+from claims.forms import picking
 from claims.models import Claim, DocumentRequest, Notice, Storm, Visit
 from claims.services.claims import assign
-from claims.views import assignment, claim_lists, claim_page, notices, reporting
+from claims.views import assignment, claim_lists, claim_page, notices, reporting, storms
 from office.navigation import sections_for
-from policies.models import Parcel, Payment
+from policies.models import Insured, Parcel, Payment
 from tests.support import invented
 from tests.support.pdf import pdf_pages
 
@@ -54,16 +55,17 @@ def addresses(members, notify, adjuster):
         colectivo=colectivo, risk="pedrisco", occurred_on=date(1993, 7, 10)
     )
     storm.notices.add(notice)
+    storm.notices.update(urgent=True)
     visit = Visit.objects.create(claim=claim, starts_at=now, warned_at=now)
     asked = DocumentRequest.objects.create(claim=claim, kind="documents", requested_on=now.date())
     keys = {p.name: [notice.pk] for p in notices.urlpatterns}
     keys |= {p.name: [claim.pk] for p in claim_page.urlpatterns}
     keys |= dict.fromkeys(["report_storm", "harvest_colectivo", "colectivo_claims"], [colectivo.pk])
     keys |= dict.fromkeys(["give_notice", "harvest"], [application.pk])
-    keys |= dict.fromkeys(["storm", "storm_notices"], [storm.pk])
+    keys |= dict.fromkeys(["storm", "storm_notices", "complete_storm"], [storm.pk])
     keys |= {"storm_pdf": [storm.pk], "rejection_letter": [rejected.pk]}
     keys |= {"cancel_visit": [visit.pk], "documents_supplied": [asked.pk]}
-    modules = (assignment, claim_lists, claim_page, notices, reporting)
+    modules = (assignment, claim_lists, claim_page, notices, reporting, storms)
     assert set(keys) == {p.name for m in modules for p in m.urlpatterns if p.pattern.converters}
     return {name: url(name, *args) for name, args in keys.items()}
 
@@ -137,9 +139,52 @@ def test_filtering_keeps_what_is_ticked(client, members, clerk):
         return [f"Inventado {number}" in page for number in (0, 1)]
 
     client.force_login(clerk)
-    assert listed(place="2:2:") == [False, True]
+    assert listed(place="2:2") == [False, True]
+    assert listed(place="2", town="Alcaraz") == [False, True]
     assert listed(q="RODA") == [True, False]
     assert listed(q=invented.nif(1), selected=members[0].parcels.get().pk) == [True, True]
+
+
+def test_matches_beyond_the_list_are_ticked_together(client, insure, clerk, monkeypatch):
+    monkeypatch.setattr(picking, "SHOWN", 2)
+    parcels = [invented.parcel(parcel=str(number)) for number in range(4)]
+    far = invented.parcel(comarca=2, municipality="Alcaraz")
+    (member,) = insure(invented.entry(0, *parcels, far, address="Mayor 1"))
+    address, first = url("report_storm", member.colectivo_id), member.parcels.get(number=1)
+    client.force_login(clerk)
+    page = text(client.post(address, {"place": "2:1"}, headers={"HX-Target": "parcel-rows"}))
+    assert "las 2 que no caben" in page
+    listed = re.findall(r'name="listed" value="(.*?)"', page)
+    sent = STORM | {"place": "2:1", "listed": listed, "unlisted": "on", "selected": first.pk}
+    monkeypatch.setattr(picking, "MOST_AT_ONCE", 2)
+    assert "hasta 2 parcelas" in text(client.post(address, sent))
+    monkeypatch.setattr(picking, "MOST_AT_ONCE", 3)
+    client.post(address, sent)
+    assert sorted(Notice.objects.values_list("parcel__number", flat=True)) == [1, 3, 4]
+
+
+def test_a_storms_notices_are_completed_together(client, insure, clerk):
+    members = insure(*map(invented.entry, range(3)))
+    ids = list(Parcel.objects.values_list("pk", flat=True))
+    client.force_login(clerk)
+    report = url("report_storm", members[0].colectivo_id)
+    assert text(client.get(report)).count("Sin domicilio") == 3
+    client.post(report, STORM | {"selected": ids})
+    address, day = url("complete_storm", Storm.objects.get().pk), {"completed_on": "14/07/1993"}
+    assert "Aún no puede completarse" in text(client.post(address, day))
+
+    Insured.objects.filter(pk=members[0].insured_id).update(address="Mayor 1")
+    typed = {f"address_{members[1].insured_id}": "Sol 2"}
+    assert "11/07/1993" in text(client.post(address, typed | {"completed_on": "11/07/1993"}))
+    assert not Insured.objects.filter(address="Sol 2").exists()
+    assert "completadas: 2" in text(client.post(address, typed | day, follow=True))
+    notices = Notice.objects.order_by("claim__application")
+    assert list(notices.values_list("state", "address", "notified_on")) == [
+        ("open", "Mayor 1", date(1993, 7, 14)),
+        ("open", "Sol 2", date(1993, 7, 14)),
+        ("incomplete", "", date(1993, 7, 12)),
+    ]
+    assert Insured.objects.get(pk=members[1].insured_id).address == "Sol 2"
 
 
 def test_another_tomadors_parcel_cannot_be_ticked(client, members, insure, other_tomador, clerk):

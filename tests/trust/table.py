@@ -100,7 +100,7 @@ CLAIMS = [
     (OWNER, "insured", "export_insured"),
     (OWNER, "colectivo", "colectivo_claims report_storm harvest_colectivo colectivo_statements"),
     (OWNER, "application", "give_notice harvest"),
-    (OWNER, "storm", "storm storm_notices storm_pdf"),
+    (OWNER, "storm", "storm storm_notices storm_pdf complete_storm"),
     (OWNER, "notice", "complete_notice fire_statement"),
     (OWNER, "settlement", "settlement settlement_pdf"),
     (OWNER, "transfer", "transfer breakdown transfer_pdf"),
