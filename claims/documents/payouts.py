@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from claims.models import BatchItem, Claim, PayoutBatch, Transfer
 from common import pdf
 from common.chunks import chunks
-from common.formats import format_date, format_number, format_units
+from common.formats import format_date, format_number, format_units, units_formatter
 from common.sheets.writers import write_sheet
 from office.services.demo import pool_detail
 
@@ -79,22 +79,23 @@ def payment_list_pdf(batch: PayoutBatch) -> bytes:
             f"{capfirst(_('approved by'))}: {batch.approved_by}",
         ),
     ]
-    return _render(_("Payment list"), blocks, batch.reference)
+    return pdf.render_pdf(_document(_("Payment list"), blocks, batch.reference))
 
 
-def breakdown_pdf(transfer: Transfer) -> bytes:
-    currency = transfer.currency
-    total = format_units(transfer.amount, currency)
+def breakdown_document(transfer: Transfer, items: QuerySet[BatchItem]) -> pdf.Document:
+    """Of a long breakdown, `items` are one volume's."""
+    money = units_formatter(transfer.currency)
     facts = {
         capfirst(_("payee")): f"{transfer.name} · {transfer.nif}",
         capfirst(_("paid as")): transfer.get_paid_to_display(),
         _("IBAN"): transfer.iban_shown or _("By cheque"),
         capfirst(_("payment day")): format_date(transfer.batch.paid_on),
+        capfirst(_("amount")): money(transfer.amount),
     }
     names = (_("reference"), _("insured"), _("NIF"), _("line"), _("indemnity"))
     headers = [*(str(capfirst(n)) for n in names), _("Paid apart"), _("In this payment")]
-    items = breakdown(transfer).filter(left_out=False)
-    rows = [[*_member(item), format_units(item.amount, currency)] for item in items.iterator(2000)]
+    rows = [[*_member(item), money(item.amount)] for item in items]
+    total = money(sum(item.amount for item in items))
     blocks = [
         pdf.key_values(facts, columns=2),
         *_tables(headers, rows, total, figures=3, widths=[11, 20, 11, 16, 15, 13, 14]),
@@ -106,7 +107,7 @@ def breakdown_pdf(transfer: Transfer) -> bytes:
         ),
     ]
     mark = "" if transfer.state == Transfer.State.PAID else transfer.get_state_display()
-    return _render(_("Breakdown of a payment"), blocks, transfer.reference, mark)
+    return _document(_("Breakdown of a payment"), blocks, transfer.reference, mark)
 
 
 def breakdown(transfer: Transfer) -> QuerySet[BatchItem]:
@@ -125,8 +126,6 @@ def _member(item: BatchItem) -> list[str]:
     return [Claim.reference_of(item.claim.pk), insured.name, insured.nif, str(item.line), *figures]
 
 
-def _render(title: str, blocks: list[pdf.Block], reference: str, watermark: str = "") -> bytes:
+def _document(title: str, blocks: list[pdf.Block], reference: str, mark: str = "") -> pdf.Document:
     issuer = pool_detail("name") or "Tempero"
-    return pdf.render_pdf(
-        pdf.Document(title, blocks, reference=reference, watermark=watermark, issuer=issuer)
-    )
+    return pdf.Document(title, blocks, reference=reference, watermark=mark, issuer=issuer)

@@ -1,4 +1,4 @@
-"""What is printed for all of a colectivo's claims, or all of a storm's notices."""
+"""What is printed for all of a colectivo's claims, a storm's notices or a transfer's members."""
 
 from collections.abc import Iterator
 
@@ -6,14 +6,16 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from claims.documents.notices import acknowledgement, printable
+from claims.documents.payouts import breakdown, breakdown_document
 from claims.documents.statements import statement_documents
-from claims.models import Notice, Settlement, Storm
+from claims.models import BatchItem, Notice, Settlement, Storm, Transfer
 from claims.services.statements import latest_settlements
 from common import pdf
 from policies.models import Colectivo
 from policies.services.printing import Printout
 
 _BY_NAME = ("claim__application__insured__search_text", "pk")
+_ROWS_A_PAGE = 30
 
 
 class Statements(Printout):
@@ -48,4 +50,22 @@ class Acknowledgements(Printout):
         return f"{self.kind}-{self.record.colectivo.reference}-{self.record.occurred_on}"
 
 
-printouts = [Statements, Acknowledgements]
+class TransferBreakdown(Printout):
+    kind = "desglose"
+    model = Transfer
+    title = _("Breakdown of a payment")
+    # A transfer that was dropped may have no members left, and is printed all the same.
+    is_empty = False
+
+    @property
+    def rows(self) -> QuerySet[BatchItem]:
+        return breakdown(self.record).filter(left_out=False)
+
+    def documents(self, rows: QuerySet[BatchItem]) -> Iterator[pdf.Document]:
+        yield breakdown_document(self.record, rows)
+
+    def pages(self) -> int:
+        return self.rows.count() // _ROWS_A_PAGE
+
+
+printouts = [Statements, Acknowledgements, TransferBreakdown]

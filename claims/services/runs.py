@@ -20,10 +20,10 @@ from common.errors import Refusal
 from common.formats import format_date
 from common.memory import seldom_collecting
 from common.statistics import joining_by_key, refresh_statistics
-from office.models import User
+from office.models import Deadline, User
 from office.services import audit
 from office.services.jobs import nudge
-from policies.models import Application, Parcel
+from policies.models import Application, Insured, Parcel
 from tariffs.models import Line
 
 State, Origin = SettlementRun.State, SettlementRun.Origin
@@ -44,7 +44,7 @@ def plan_run(
     if on > today and not preview:
         message = _("Claims cannot be settled on %(day)s, which has not come yet.")
         raise Refusal(message % {"day": format_date(on)}, "on")
-    refresh_statistics(Application, Parcel, Claim, Notice, Appraisal, Loss)
+    refresh_statistics(Insured, Application, Parcel, Claim, Notice, Appraisal, Loss, Deadline)
     run = SettlementRun.objects.create(
         line=line, on=on, origin=origin, is_preview=preview, entered_by=by
     )

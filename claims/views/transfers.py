@@ -11,11 +11,11 @@ from django.urls import path
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from claims.documents.payouts import breakdown, breakdown_pdf
+from claims.documents.payouts import breakdown
 from claims.forms.payouts import ReleaseForm, ReturnForm, UndoReturnForm
 from claims.models import BatchItem, Claim, Settlement, Transfer
 from claims.services.payouts.returns import release_account, return_transfer, undo_return
-from common.pdf import pdf_response
+from claims.services.printouts import TransferBreakdown
 from office.access import DESK, allow, signed_in
 from office.lists import DayColumn, ListPage, MoneyColumn, StateColumn, Table
 from office.models import Role, User
@@ -23,6 +23,7 @@ from office.navigation import Built, Group, MenuItem, Section
 from office.pages import form_page
 from office.services import audit
 from policies.models import Tomador
+from policies.views.printing import serve
 
 NEWEST_SHOWN = 5
 _UNBROKEN = {"td": {"class": "text-nowrap"}}
@@ -134,8 +135,7 @@ def transfer_page(request: HttpRequest, pk: int) -> HttpResponse:
 
 @allow(*DESK)
 def transfer_file(request: HttpRequest, pk: int) -> HttpResponseBase:
-    transfer = _transfer(request, pk)
-    return pdf_response(breakdown_pdf(transfer), transfer.reference)
+    return serve(request, TransferBreakdown(_transfer(request, pk)))
 
 
 @allow(Role.STAFF)

@@ -29,7 +29,10 @@ def test_every_part_runs_agrees_with_its_baseline_and_leaves_nothing(db):
     before = databases()
     done = benchmark("--server", database_url(), "--parcels", "200")
     assert done.returncode == 0, done.stderr
-    for row in ("one flat table", "ORM loop", "Two workers", "record_payment", "colectivo's page"):
+    for row in (
+        "one flat table", "ORM loop", "Two workers", "record_payment", "check_books",
+        "colectivo's page",
+    ):  # fmt: skip
         assert row in done.stdout
     assert databases() <= before
 

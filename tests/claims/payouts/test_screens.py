@@ -1,11 +1,16 @@
+from io import BytesIO
+from zipfile import ZipFile
+
 import pytest
 from django.urls import reverse
 
 from claims.models import Claim, PayoutBatch, Transfer
 from claims.services.payouts import jobs
 from office.models import Job
+from policies.services import printing
 from tests.support import invented
 from tests.support.fixtures.payouts import add_payee
+from tests.support.pdf import pdf_pages
 
 
 def url(name, *arguments):
@@ -95,3 +100,23 @@ def test_a_clerk_sees_only_their_own_ordered_transfers(
         url("to_recover"),
     ):
         assert client.get(address).status_code == 403
+
+
+def test_a_long_breakdown_is_printed_by_a_worker_in_volumes(
+    client, clerk, hailed, settle, pay_out, monkeypatch, eager_tasks,
+    django_capture_on_commit_callbacks,
+):  # fmt: skip
+    monkeypatch.setattr(printing, "AT_ONCE_PAGES", -1)
+    monkeypatch.setattr(printing, "VOLUME", 2)
+    hailed(4000, 4000, 4000)
+    settle()
+    pay_out()
+    client.force_login(clerk)
+    with django_capture_on_commit_callbacks(execute=True):
+        client.post(url("transfer_pdf", Transfer.objects.get().pk))
+    job = Job.objects.get(kind=printing.PRINT_JOB)
+    download = client.get(reverse("policies:printed_file", args=[job.pk]))
+    archive = ZipFile(BytesIO(b"".join(download)))
+    first, second = (pdf_pages(archive.read(name))[0] for name in archive.namelist())
+    assert "324.000" in first and "216.000" in first
+    assert "324.000" in second and "216.000" not in second

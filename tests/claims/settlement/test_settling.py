@@ -77,7 +77,11 @@ def test_impossible_figures_are_set_aside_and_the_rest_go_on(hailed, settle):
     assert list(due_claims()) == [claims[1]]
 
 
-def test_a_claim_that_the_database_refuses_is_set_aside_too(hailed, settle, tomador, correct):
+def test_a_claim_that_the_database_refuses_is_set_aside_too(
+    hailed, settle, tomador, correct, monkeypatch
+):
+    # The refusal comes when part of the chunk is already booked, and more is on its way.
+    monkeypatch.setattr(settling, "_BOOKED_AT_A_TIME", 2)
     claims = hailed(4000, 4000, 4000, 4000, 4000)
     settle()
     for claim in claims:
