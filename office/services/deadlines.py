@@ -25,19 +25,13 @@ _FLAGGED = gettext_noop("Deadline missed: its last day was %(day)s (%(subject)s)
 logger = logging.getLogger(__name__)
 
 
-def refresh(
-    model: type[models.Model],
-    ids: Iterable[int],
-    *,
-    history: bool = True,
-    but: Source | None = None,
-) -> int:
+def refresh(model: type[models.Model], ids: Iterable[int], *, history: bool = True) -> int:
     """Call it after changing these records, in the same transaction and holding their locks.
 
-    Without `history`, a term that is already met and was never stored gets no row. `but` is a
-    source to leave out. Counts the rows written, which a repeat leaves at 0.
+    Without `history`, a term that is already met and was never stored gets no row. Counts the
+    rows written, which a repeat leaves at 0.
     """
-    own = [source for source in sources() if source.model is model and source is not but]
+    own = [source for source in sources() if source.model is model]
     return sum(refresh_chunk(own, part, history=history) for part in chunks(sorted(set(ids))))
 
 
@@ -54,14 +48,17 @@ def refresh_chunk(among: Sequence[Source], ids: Sequence[int], *, history: bool 
         if known := stored.pop(due[:3], None):
             changed += _change(*known, due)
         elif due.due_on and (history or due.state not in _CLOSED):
-            new.append((*due, fold(due.subject)))
+            new.append(due)
     for pk, flagged_on, was in stored.values():
         changed += _change(pk, flagged_on, was, was._replace(state=Status.DROPPED, met_on=None))
-    if new:
-        insert_rows(Deadline, (*Due._fields, "search_text"), new)
-    if changed:
-        update_rows(Deadline, _VALUES, changed)
+    insert(new)
+    update_rows(Deadline, _VALUES, changed)
     return len(new) + len(changed)
+
+
+def insert(dues: Iterable[Due]) -> None:
+    """For deadlines that are known not to be stored."""
+    insert_rows(Deadline, (*Due._fields, "search_text"), ((*d, fold(d.subject)) for d in dues))
 
 
 def _change(pk: int, flagged_on: date | None, was: Due, due: Due) -> list[tuple[Any, ...]]:

@@ -15,7 +15,7 @@ from common.memory import seldom_collecting
 from common.sheets import Remarks, Sheet
 from common.sheets.remarks import share_of
 from common.snapshot import snapshot
-from office.models import AuditEntry, User
+from office.models import AuditEntry, Deadline, User
 from policies.models import Application
 from policies.services.locks import lock_tomadores
 from tariffs.models import Line
@@ -63,7 +63,7 @@ def _check(line: Line, by_nif: RowsByNif, checker: Checker, report: Progress | N
 def _import(line: Line, by_nif: RowsByNif, checker: Checker, report: Progress | None) -> None:
     """Each chunk is checked while the server stores the one before."""
     remarks, writer = checker.remarks, Writer(checker.reason, checker.today, checker.by)
-    with writing_behind(), checking_keys(Claim, Notice, Appraisal, Loss, AuditEntry):
+    with writing_behind(), checking_keys(Claim, Notice, Appraisal, Loss, AuditEntry, Deadline):
         _lock_tomadores(line, by_nif)
         plan = Plan()
         for rows in _in_chunks(by_nif, report):

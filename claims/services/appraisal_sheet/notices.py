@@ -8,7 +8,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from claims.models import Notice
-from claims.services.appraisals.files import Noticed, ParcelFile
+from claims.services.appraisals.files import Noticed, ParcelFile, Policy
 from claims.services.fact_dates import after_notice, before_loss, in_future
 from claims.services.verdicts import Reason, reason_of
 from common.errors import Problem
@@ -33,6 +33,7 @@ class NoticeReader:
         self.remarks, self.today = remarks, today
         self.given = 0
         self._without_address: dict[int, int] = {}
+        self._risk_codes: dict[tuple[int, str], str] = {}
 
     def read(self, plot: Plot, figures: Mapping[str, Any], plan: Plan) -> dict[int, int]:
         """Add the plot's notices to its file and to the plan.
@@ -85,7 +86,7 @@ class NoticeReader:
         for row in plot.rows:
             if not (row.risk or row.occurred_on or row.notified_on):
                 continue
-            risk = self._risk(row, plot.file.claim.policy.terms)
+            risk = self._risk(row, plot.file.claim.policy)
             if problems := self._day_problems(row):
                 self.remarks.add(problem._replace(row=row.row) for problem in problems)
             elif risk:
@@ -105,12 +106,15 @@ class NoticeReader:
             + before_loss(row.occurred_on, **later)
         )
 
-    def _risk(self, row: Any, terms: rules.Terms) -> str | None:
+    def _risk(self, row: Any, policy: Policy) -> str | None:
         """Another line's risk is a loss that is not covered. An unheard-of one is a slip."""
         if not row.risk:
             return None
-        name: str = row.risk.rstrip(".")
+        if code := self._risk_codes.get((policy.version_id, row.risk)):
+            return code
+        terms, name = policy.terms, str(row.risk).rstrip(".")
         if risk := rules.find_row(terms.risks, name) or rules.find_row(self._risks, name):
+            self._risk_codes[policy.version_id, row.risk] = risk.code
             return risk.code
         if name and terms.covers_any_cause:
             return name.lower()

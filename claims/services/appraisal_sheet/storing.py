@@ -4,11 +4,10 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from datetime import date
 from itertools import chain
+from operator import attrgetter
 
 from django.utils.translation import gettext_noop
 
-from claims.deadlines.notices import SOURCE as NOTICE_TERMS
-from claims.deadlines.notices import needs_papers
 from claims.models import Acta, Claim, Notice
 from claims.services.appraisals.files import ClaimFile
 from claims.services.appraisals.storing import insert_new, update_stored
@@ -17,6 +16,7 @@ from common.bulk import insert_rows, reserve_ids, update_rows
 from office.models import User
 from office.services import audit, deadlines
 
+from .deadlines import owing_only_payment, payment_terms
 from .plan import Plan
 
 _FIELDS = (
@@ -33,34 +33,28 @@ class Writer:
 
     def __init__(self, reason: str, today: date, by: User | None) -> None:
         self.reason, self.today, self.by = reason, today, by
-        self._touched: set[int] = set()
-        # Those of them whose notices may have a term open or stored.
-        self._with_notice_terms: set[int] = set()
+        self._to_refresh: set[int] = set()
 
     def store(self, plan: Plan) -> None:
         """Inserts come last, so that the server can work on them behind `writing_behind`."""
         pks = reserve_ids(Notice, len(plan.notices))
         keys = {new.notice.id: pk for new, pk in zip(plan.notices, pks, strict=True)}
         revisions = _revisions(plan)
+        opened = {claim: n for claim, n in revisions.items() if not claim.id}
         self._update_stored(plan, {claim: n for claim, n in revisions.items() if claim.id})
-        self._open_claims({claim: n for claim, n in revisions.items() if not claim.id})
+        self._open_claims(opened)
         self._audit(gettext_noop("Vouched for the incomplete notice"), plan.vouched)
         insert_rows(Notice, _FIELDS, self._notice_rows(plan, keys))
         self._audit(gettext_noop("Gave notice of a loss"), pks)
         insert_new(plan.created, "", self.by, keys)
         insert_new(plan.changed, self.reason, self.by, keys)
-        self._touched.update(claim.id for claim in revisions)
-        self._with_notice_terms.update(
-            file.claim.id
-            for file, notice, bar in plan.notices
-            if bar or needs_papers(file.claim.policy.terms, notice.risk, notice.occurred_on)
-        )
+        simple = owing_only_payment(sorted(opened, key=attrgetter("id")), plan)
+        deadlines.insert(payment_terms(simple, plan.created))
+        self._to_refresh.update(claim.id for claim in revisions.keys() - simple)
 
     def refresh_deadlines(self) -> None:
-        """Most notices come appraised, with every term met, and need not be read back."""
-        deadlines.refresh(Claim, self._with_notice_terms, history=False)
-        rest = self._touched - self._with_notice_terms
-        deadlines.refresh(Claim, rest, history=False, but=NOTICE_TERMS)
+        """Left for the end, since it reads what was stored."""
+        deadlines.refresh(Claim, self._to_refresh, history=False)
 
     def _update_stored(self, plan: Plan, revisions: dict[ClaimFile, int]) -> None:
         Acta.objects.bulk_create(plan.actas)
@@ -69,7 +63,6 @@ class Writer:
         update_rows(Claim, ("revision",), raised.items())
         update_rows(Notice, ("state",), ((pk, Notice.State.OPEN.value) for pk in plan.vouched))
         update_stored(plan.created + plan.changed)
-        self._with_notice_terms.update(claim.id for claim in revisions)
 
     def _open_claims(self, revisions: dict[ClaimFile, int]) -> None:
         keys = insert_claims({claim.policy.id: n for claim, n in revisions.items()}, self.by)

@@ -16,7 +16,7 @@ from .files import BLANK, Noticed, ParcelFile, load_files, load_policies
 _OPEN = Notice.State.OPEN.value
 _PENDING, _AGREED = Appraisal.Agreement.PENDING.value, Appraisal.Agreement.AGREED.value
 _figures, _days = itemgetter(*FIGURES), itemgetter(*PARCEL_DAYS)
-_FOR_RULES = [name for name in rules.Appraisal._fields if name != "losses"]
+_for_rules = itemgetter(*rules.Appraisal._fields)
 
 
 class Draft:
@@ -37,7 +37,7 @@ class Draft:
             for notice in file.notices.values()
             if notice.state == _OPEN and (notice.id in named or not self.by_damage)
         ]
-        self.losses_changed = {x[:4] for x in self.losses} != {x[:4] for x in self.old_losses}
+        self.losses_changed = _differ(self.old_losses, self.losses)
         self.days_changed = _days(self.before) != _days(self.after)
         self.revised = self._differs_from_shown()
 
@@ -58,10 +58,7 @@ class Draft:
         return answered.inspected_on or self.found.figures.get("appraised_on")
 
     def appraisal(self) -> rules.Appraisal:
-        after = self.after
-        return rules.Appraisal(
-            **{name: after[name] for name in _FOR_RULES}, losses=self._rules_losses()
-        )
+        return rules.Appraisal._make(_for_rules(self.after | {"losses": self._rules_losses()}))
 
     def _differs_from_shown(self) -> bool:
         """From the findings that the insured was shown."""
@@ -101,6 +98,10 @@ def _overlaid(before: dict[str, Any], found: Found) -> dict[str, Any]:
             raise TypeError(f"An appraisal has no {name}")
         after[name] = BLANK[name] if value is None else value
     return after
+
+
+def _differ(old: list[Lost], new: list[Lost]) -> bool:
+    return {loss[:4] for loss in old} != {loss[:4] for loss in new} if old else bool(new)
 
 
 def _merged(old: list[Lost], given: Sequence[Lost]) -> list[Lost]:

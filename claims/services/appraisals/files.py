@@ -1,7 +1,7 @@
 """What is stored of the parcels to be appraised, read without building model instances."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -17,7 +17,7 @@ from tariffs.models import LineVersion
 from .entries import PARCEL_DAYS, Lost
 
 BLANK: dict[str, Any] = {
-    field.name: field.get_default() for field in Appraisal._meta.fields if field.name in FIGURES
+    each.name: each.get_default() for each in Appraisal._meta.fields if each.name in FIGURES
 } | dict.fromkeys((*MONEY_FIGURES, "husbandry_pct", "excluded_kg"), rules.ZERO)
 BLANK |= dict.fromkeys(PARCEL_DAYS)
 
@@ -32,6 +32,8 @@ class Policy(NamedTuple):
     revision: int
     signed_on: date | None
     cover_from: date | None
+    tomador_id: int
+    version_id: int
     name: str
     address: str
     phone: str
@@ -72,6 +74,8 @@ class ClaimFile:
     # Whether any notice, and any appraisal, was stored when it was read.
     noticed: bool = False
     appraised: bool = False
+    # Each parcel's harvest or, failing that, its last covered day.
+    harvest_ends: dict[int, date | None] = field(default_factory=dict)
 
 
 @dataclass(slots=True, eq=False)
@@ -92,10 +96,10 @@ class ParcelFile:
 
 def load_policies(applications: QuerySet[Application]) -> list[Policy]:
     insured = ("insured__name", "insured__address", "insured__phone")
-    rows = list(applications.values_list(*Policy._fields[:7], *insured, "version_id"))
-    versions = LineVersion.objects.defer("terms_data").in_bulk({row[-1] for row in rows})
+    rows = list(applications.values_list(*Policy._fields[:9], *insured))
+    versions = LineVersion.objects.defer("terms_data").in_bulk({row[8] for row in rows})
     terms = {pk: version.terms for pk, version in versions.items()}
-    return [Policy._make((*row[:-1], terms[row[-1]])) for row in rows]
+    return [Policy._make((*row, terms[row[8]])) for row in rows]
 
 
 def load_files(policies: Collection[Policy]) -> dict[int, ParcelFile]:
@@ -108,6 +112,7 @@ def load_files(policies: Collection[Policy]) -> dict[int, ParcelFile]:
     for owner, pk, number, area, zone, until, harvested_on, stored_on in rows.order_by():
         figures = BLANK | {"harvested_on": harvested_on, "stored_on": stored_on}
         files[pk] = ParcelFile(pk, number, area, zone, until, claims[owner], figures, {}, [])
+        claims[owner].harvest_ends[pk] = harvested_on or until
     if opened := [claim.id for claim in claims.values() if claim.id]:
         _add_appraisals(files, opened)
         _add_notices(files, opened)
