@@ -59,7 +59,10 @@ def clear(
     day: date,
     by: User | None,
 ) -> None:
-    """Take `amount` from the funds, and mark the unpaid applications in `parts` as paid."""
+    """Take `amount` from the funds, and mark the unpaid applications in `parts` as paid.
+
+    The caller then refreshes the remesa's standing.
+    """
     clearing = Clearing.objects.create(remesa=remesa, paid_on=day, entered_by=by)
     action = gettext_noop("%(amount)s applied, with %(paid_on)s as the payment day")
     audit.record(
@@ -78,7 +81,6 @@ def clear(
         # Their cover does not move, so no settlement of theirs becomes stale.
         deferred.update(paid_on=day, clearing=clearing)
         put_in_force(part, paid_on=day, by=by, clearing=clearing)
-    refresh(remesa)
 
 
 def put_in_force(

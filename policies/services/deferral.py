@@ -71,6 +71,7 @@ def net_deferred(*, application_id: int, indemnity: int, on: date, by: User | No
     payment.remesas.add(remesa)
     paid = [remesa.applications.filter(pk=application_id)] if amount == owed else []
     clear(remesa, paid, [payment], amount, day=on, by=by)
+    refresh(remesa)
     action = gettext_noop("%(amount)s of deferred premium taken from the indemnity")
     for subject in (application, payment):
         audit.record(by, action, subject, amount=format_units(amount, remesa.currency))
