@@ -46,7 +46,7 @@ def current_backlog() -> Backlog | None:
 
 @contextmanager
 def writing_behind() -> Iterator[None]:
-    """One transaction, in which `insert_rows` returns before its rows are stored.
+    """One transaction, in which `insert_rows` and `update_rows` return before the server is done.
 
     Any other query waits for them, so only work that runs none gains. A row's error comes at that
     query or at the end of the block, and nothing in the block may catch it.

@@ -6,7 +6,7 @@ it is being read.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from decimal import Decimal
 from functools import lru_cache, partial
 from io import BytesIO
@@ -43,7 +43,7 @@ def insert_rows(model: Model, fields: Sequence[str], rows: Iterable[Row], /, **s
     if fresh:
         rows = ((*row, *(field.get_default() for field in fresh)) for row in rows)
     count = 0
-    with nullcontext() if current_backlog() else transaction.atomic():
+    with _all_or_none():
         for batch in chunks(rows, BATCH_ROWS):
             _write(_table(model), columns, _prepare([*named, *fresh], batch), constants)
             count += len(batch)
@@ -51,20 +51,21 @@ def insert_rows(model: Model, fields: Sequence[str], rows: Iterable[Row], /, **s
 
 
 def update_rows(model: Model, fields: Sequence[str], rows: Iterable[Row]) -> int:
-    """Set `fields` on each row, given as its primary key and then the values. Counts matches."""
+    """Set `fields` on each row, given as its primary key and then the values. Counts them."""
     if (rows := _unless_empty(rows)) is _NO_ROWS:
         return 0
     key, *named = _fields(model, [model._meta.pk.attname, *fields])
     assignments = ", ".join(f"{_column(field)} = %s" for field in named)
     one_row = f"UPDATE {_table(model)} SET {assignments} WHERE {_column(key)} = %s"
     count = 0
-    with transaction.atomic(), connection.cursor() as cursor:
+    with _all_or_none():
         for batch in chunks(_prepare([key, *named], rows), BATCH_ROWS):
             if connection.vendor == "postgresql" and len(batch) >= _WORTH_A_TEMPORARY_TABLE:
-                count += _update_through_copy(cursor, _table(model), key, named, batch)
+                _update_through_copy(_table(model), key, named, batch)
             else:
-                cursor.executemany(one_row, [(*row[1:], row[0]) for row in batch])
-                count += cursor.rowcount
+                with connection.cursor() as cursor:
+                    cursor.executemany(one_row, [(*row[1:], row[0]) for row in batch])
+            count += len(batch)
     return count
 
 
@@ -88,6 +89,11 @@ def reserve_ids(model: Model, count: int) -> Sequence[int]:
         cursor.execute("SELECT seq FROM sqlite_sequence WHERE name = %s", [table])
         last = cursor.fetchone()[0]
     return range(last - count + 1, last + 1)
+
+
+def _all_or_none() -> AbstractContextManager[Any]:
+    """A backlog's block is atomic already, and a savepoint would wait for its writes."""
+    return nullcontext() if current_backlog() else transaction.atomic()
 
 
 def _unless_empty(rows: Iterable[Row]) -> Iterable[Row]:
@@ -179,46 +185,54 @@ def _write(
         with connection.cursor() as cursor:
             cursor.executemany(insert, ((*row, *constants) for row in rows))
         return
-    server = connection.connection
-    with connection.wrap_database_errors:
-        lines = _copy_lines(rows)
-        if constants:  # A line break inside a value is escaped, so each of these ends a row.
-            lines = lines.replace(b"\n", b"\t" + _copy_lines([constants]))
+    lines = _copy_lines(rows)
+    if constants:  # A line break inside a value is escaped, so each of these ends a row.
+        lines = lines.replace(b"\n", b"\t" + _copy_lines([constants]))
+    _send(partial(_copy, connection.connection, f"{table} ({columns})", lines))
 
-        def send() -> None:
-            with server.cursor().copy(f"COPY {table} ({columns}) FROM STDIN") as copy:
-                copy.write(lines)
 
-        if backlog := current_backlog():
-            backlog.add(send)
-        else:
-            send()
+def _update_through_copy(
+    table: str, key: models.Field, fields: list[models.Field], batch: list[Row]
+) -> None:
+    pk, names = _column(key), [_column(field) for field in fields]
+    assignments = ", ".join(f"{name} = bulk_new.{name}" for name in names)
+    server, lines, keys = connection.connection, _copy_lines(batch), [row[0] for row in batch]
+
+    def update() -> None:
+        columns = ", ".join([pk, *names])
+        server.execute(f"CREATE TEMPORARY TABLE bulk_new AS SELECT {columns} FROM {table} LIMIT 0")
+        _copy(server, "bulk_new", lines)
+        # The range keeps the planner from scanning a whole large table for each batch.
+        server.execute(
+            f"UPDATE {table} SET {assignments} FROM bulk_new"
+            f" WHERE {table}.{pk} = bulk_new.{pk} AND {table}.{pk} BETWEEN %s AND %s",
+            [min(keys), max(keys)],
+        )
+        server.execute("DROP TABLE bulk_new")
+
+    _send(update)
 
 
 def _copy_lines(rows: Iterable[Row]) -> bytes:
     lines = BytesIO()
-    with Copy(connection.connection.cursor(), writer=FileWriter(lines)) as copy:
+    with (
+        connection.wrap_database_errors,
+        Copy(connection.connection.cursor(), writer=FileWriter(lines)) as copy,
+    ):
         for row in rows:
             copy.write_row(row)
     return lines.getvalue()
 
 
-def _update_through_copy(
-    cursor: Any, table: str, key: models.Field, fields: list[models.Field], batch: list[Row]
-) -> int:
-    pk, names = _column(key), [_column(field) for field in fields]
-    cursor.execute(
-        f"CREATE TEMPORARY TABLE bulk_new AS SELECT {pk}, {', '.join(names)} FROM {table} LIMIT 0"
-    )
-    _write("bulk_new", [key, *fields], batch)
-    assignments = ", ".join(f"{name} = bulk_new.{name}" for name in names)
-    # The range keeps the planner from scanning a whole large table for each batch.
-    keys = [row[0] for row in batch]
-    cursor.execute(
-        f"UPDATE {table} SET {assignments} FROM bulk_new"
-        f" WHERE {table}.{pk} = bulk_new.{pk} AND {table}.{pk} BETWEEN %s AND %s",
-        [min(keys), max(keys)],
-    )
-    count = cursor.rowcount
-    cursor.execute("DROP TABLE bulk_new")
-    return count
+def _copy(server: Any, target: str, lines: bytes) -> None:
+    with server.cursor().copy(f"COPY {target} FROM STDIN") as copy:
+        copy.write(lines)
+
+
+def _send(write: Callable[[], None]) -> None:
+    """`write` may run in another thread, so it must hold psycopg's connection, not Django's."""
+    if backlog := current_backlog():
+        backlog.add(write)
+        return
+    with connection.wrap_database_errors:
+        write()

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_noop
 
 from claims.models import Claim
 from claims.services.locks import lock_claims, mark_changed
-from common.bulk import insert_rows, reserve_ids
+from common.bulk import insert_rows, reserve_ids, update_rows
 from common.chunks import chunks
 from common.errors import Refusal
 from office.models import Role, User
@@ -43,10 +43,9 @@ def insert_claims(revisions: Mapping[int, int], by: User | None) -> dict[int, in
     if not revisions:
         return {}
     keys = dict(zip(sorted(revisions), reserve_ids(Claim, len(revisions)), strict=True))
-    Application.objects.filter(pk__in=keys).update(loss_declared=True)
-    author = by.pk if by else None
-    rows = ((pk, owner, revisions[owner], author) for owner, pk in keys.items())
-    insert_rows(Claim, ("id", "application_id", "revision", "entered_by_id"), rows)
+    update_rows(Application, ("loss_declared",), ((owner, True) for owner in keys))
+    rows = ((pk, owner, revisions[owner]) for owner, pk in keys.items())
+    insert_rows(Claim, ("id", "application_id", "revision"), rows, entered_by_id=by and by.pk)
     _audit(by, gettext_noop("Opened the claim"), list(keys.values()))
     return keys
 

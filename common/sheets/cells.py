@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 from common.fields import number_fault
 from common.formats import format_date
 from common.identifiers import clean_iban, clean_nif
-from common.parsing import FIRST_YEAR, parse_day, read_number, shorten
+from common.parsing import FIRST_YEAR, MAX_DIGITS, parse_day, read_number, shorten
 from common.sheets.columns import NUMERIC, Column, Kind
 from common.text import fold
 
@@ -53,6 +53,9 @@ def cell_text(cell: Any) -> str:
 
 def readings(text: str) -> tuple[Decimal | None, Decimal | None]:
     """The number if the file uses decimal commas, and if it uses decimal points."""
+    if text.isdigit() and text.isascii() and len(text) <= MAX_DIGITS:
+        whole = Decimal(text)
+        return whole, whole
     if not (text[-1:].isdigit() and text[0].isdigit()):
         text = _UNIT_IN_CELL.sub("", text)
     return read_number(text, ","), read_number(text, ".")

@@ -4,7 +4,7 @@ import pytest
 from django.db import IntegrityError, transaction
 
 from common.backlog import writing_behind
-from common.bulk import insert_rows
+from common.bulk import insert_rows, update_rows
 from common.foreign_keys import checking_keys
 from policies.models import Insured, Tomador
 
@@ -22,6 +22,15 @@ def test_a_query_sees_every_row_written_before_it_in_order(tomador):
         assert list(Insured.objects.order_by("pk").values_list("nif", flat=True)) == nifs
         add(tomador.pk, "LAST")
     assert Insured.objects.count() == 41
+
+
+def test_an_update_keeps_its_place_among_the_inserts(tomador):
+    with writing_behind():
+        add(tomador.pk, *(f"N{number}" for number in range(60)))
+        ids = list(Insured.objects.values_list("pk", flat=True))
+        update_rows(Insured, ["nif"], [(pk, f"M{pk}") for pk in ids])
+        add(tomador.pk, "N0")
+    assert set(Insured.objects.values_list("nif", flat=True)) == {"N0", *(f"M{pk}" for pk in ids)}
 
 
 @pytest.mark.parametrize("more", [0, 40])

@@ -21,7 +21,7 @@ from .plan import Plan
 
 _FIELDS = (
     "id", "claim_id", "parcel_id", "risk", "occurred_on", "notified_on", "impeded_until",
-    "contact_name", "address", "phone", "entered_by_id", "state", "inspected_on",
+    "contact_name", "address", "phone", "state", "inspected_on",
     "rejection_ground", "rejection_limit", "rejection_article", "ground_known_on", "rejected_on",
 )  # fmt: skip
 _NOT_REJECTED = ("", None, "", None, None)
@@ -36,15 +36,16 @@ class Writer:
         self._to_refresh: set[int] = set()
 
     def store(self, plan: Plan) -> None:
-        """Inserts come last, so that the server can work on them behind `writing_behind`."""
+        """Once keys are reserved, new claims need no query that would wait for the server."""
         pks = reserve_ids(Notice, len(plan.notices))
         keys = {new.notice.id: pk for new, pk in zip(plan.notices, pks, strict=True)}
         revisions = _revisions(plan)
         opened = {claim: n for claim, n in revisions.items() if not claim.id}
-        self._update_stored(plan, {claim: n for claim, n in revisions.items() if claim.id})
         self._open_claims(opened)
+        self._update_stored(plan, {c: n for c, n in revisions.items() if c not in opened})
         self._audit(gettext_noop("Vouched for the incomplete notice"), plan.vouched)
-        insert_rows(Notice, _FIELDS, self._notice_rows(plan, keys))
+        author = self.by and self.by.pk
+        insert_rows(Notice, _FIELDS, self._notice_rows(plan, keys), entered_by_id=author)
         self._audit(gettext_noop("Gave notice of a loss"), pks)
         insert_new(plan.created, "", self.by, keys)
         insert_new(plan.changed, self.reason, self.by, keys)
@@ -70,7 +71,6 @@ class Writer:
             claim.id = keys[claim.policy.id]
 
     def _notice_rows(self, plan: Plan, keys: dict[int, int]) -> Iterator[tuple[object, ...]]:
-        author = self.by.pk if self.by else None
         answers = {
             notice.id: (_APPRAISED, draft.inspection_day(notice))
             for draft in plan.created + plan.changed
@@ -80,7 +80,7 @@ class Writer:
             policy, day = file.claim.policy, notice.notified_on
             yield (
                 keys[notice.id], file.claim.id, file.id, notice.risk, notice.occurred_on, day,
-                notice.impeded_until, policy.name, policy.address, policy.phone, author,
+                notice.impeded_until, policy.name, policy.address, policy.phone,
                 *answers.get(notice.id, (notice.state, None)),
                 *((*bar, day, day) if bar else _NOT_REJECTED),
             )  # fmt: skip

@@ -75,11 +75,12 @@ def _columns(draft: Draft, names: Sequence[str]) -> list[Any]:
 def _insert_appraisals(drafts: Sequence[Draft], by: User | None) -> None:
     """A figure that none of them gives is left to its column's default."""
     given = {name for draft in drafts for name in draft.found.figures}
-    names, author = [name for name in FIGURES if name in given], by.pk if by else None
+    names = [name for name in FIGURES if name in given]
     insert_rows(
         Appraisal,
-        ("claim_id", "parcel_id", "entered_by_id", "agreement", *names),
-        ((d.claim.id, d.file.id, author, d.agreement, *_columns(d, names)) for d in drafts),
+        ("claim_id", "parcel_id", "agreement", *names),
+        ((d.claim.id, d.file.id, d.agreement, *_columns(d, names)) for d in drafts),
+        entered_by_id=by and by.pk,
     )
 
 
