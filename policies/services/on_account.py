@@ -54,7 +54,7 @@ def pay_chosen(*, remesa: Remesa, application_ids: Collection[int], by: User | N
             raise Refusal(_("One of these insured now has another application in this line."))
     remesa.refresh_from_db()
     clear(remesa, parts, debt.funds, min(cost, remesa.owed), day=day, by=by)
-    refresh(*debt.remesas)
+    refresh(remesa, *(other for other in debt.remesas if other != remesa))
 
 
 @transaction.atomic
