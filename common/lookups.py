@@ -5,6 +5,7 @@ PostgreSQL the list goes as one array. Keys also go with their range, which alon
 they have no gaps, and which keeps the planner on the index of a table that was just filled.
 """
 
+import re
 from collections.abc import Collection
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +15,7 @@ from django.db.models.lookups import In
 
 _LONG = 50
 _BIGINT = 2**63
+_PLAIN_TEXT = re.compile(r"[\w:-]+")
 
 
 def _plain_type(values: object) -> type | None:
@@ -23,7 +25,7 @@ def _plain_type(values: object) -> type | None:
     types = set(map(type, values))
     if types == {int} and min(values) >= 0 and max(values) < _BIGINT:
         return int
-    return str if types == {str} and "".join(values).isalnum() else None
+    return str if types == {str} and _PLAIN_TEXT.fullmatch("".join(values)) else None
 
 
 class _Long(In if TYPE_CHECKING else object):  # type: ignore[misc]

@@ -11,6 +11,7 @@ from common.bulk import insert_rows, reserve_ids, update_rows
 from common.foreign_keys import checking_keys
 from common.formats import units_formatter
 from common.money import Currency
+from common.statistics import joining_by_key
 from office.models import User
 from office.services import audit
 from policies.models import Application, Colectivo, Insured, Parcel, Remesa
@@ -118,7 +119,8 @@ class Store:
 @contextmanager
 def storing_many() -> Iterator[None]:
     """A batch's remesa does not exist yet, so the key to it waits for the commit."""
-    with writing_behind(), checking_keys(Insured, Application, Parcel, not_those_to=Remesa):
+    early = checking_keys(Insured, Application, Parcel, not_those_to=Remesa)
+    with writing_behind(), joining_by_key(), early:
         yield
 
 
