@@ -76,7 +76,7 @@ def set_aside(request: HttpRequest, pk: int) -> HttpResponseBase:
         title=_("Set the credit aside"),
         intro=_("For money that is not a premium. You can put it back in the queue later."),
         done=_("The credit is set aside."),
-        back=line,
+        back="policies:bank_queue",
         crumbs=[(line, line)],
     )
 

@@ -26,7 +26,9 @@ from policies.models.bank import bank_amount
 from policies.services.bank import importing
 
 State = BankLine.State
-PREVIEWED = 200
+# Of each state, so that a long queue cannot hide what would be paid.
+PREVIEWED = 25
+_PREVIEW_ORDER = sorted(State, key=lambda state: state != State.MATCHED)
 
 
 class StatementTable(Table):
@@ -136,14 +138,16 @@ def statement_page(request: HttpRequest, pk: int) -> HttpResponse:
             lines = importing.preview(importing.content_of(statement), today=timezone.localdate())
         except Refusal as refusal:
             messages.error(request, str(refusal))
-    tally, order = importing.Tally.of(lines), State.values
+    tally = importing.Tally.of(lines)
+    by_state = ([line for line in lines if line.state == state] for state in _PREVIEW_ORDER)
+    shown = [line for same in by_state for line in same[:PREVIEWED]]
     context = {
         "statement": statement,
         "working": working,
         "tally": tally,
         "sums": "; ".join(bank_amount(amount, code) for code, amount in tally.totals.items()),
-        "lines": sorted(lines, key=lambda line: order.index(line.state))[:PREVIEWED],
-        "not_shown": max(0, len(lines) - PREVIEWED),
+        "lines": shown,
+        "not_shown": len(lines) - len(shown),
     }
     return render(request, "policies/bank/statement.html", context)
 

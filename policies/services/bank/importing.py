@@ -12,6 +12,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
+from common.bulk import update_rows
 from common.chunks import Progress, chunks
 from common.errors import Refusal
 from office.models import User
@@ -145,16 +146,16 @@ def _import(
     _store(statement, _sorted_out(data))
     credits = list(statement.lines.filter(state=State.UNMATCHED).order_by("row"))
     _lock_tomadores(credits)
-    open_remesas = OpenRemesas()
+    open_remesas, doubts = OpenRemesas(), []
     for done, line in enumerate(credits, 1):
         remesas = quoted_remesas(line)
         if doubt := _doubt(line, remesas, open_remesas, today):
-            line.reason = doubt
-            line.save(update_fields=["reason"])
+            doubts.append((line.pk, doubt.value))
         else:
             match_line(line=line, remesas=remesas, today=today, by=by)
         if progress and done % 10 == 0:
             progress(done, len(credits))
+    update_rows(BankLine, ["reason"], doubts)
     statement.imported_at = timezone.now()
     statement.save()
     action = gettext_noop("Bank statement imported. Movements: %(count)s")
