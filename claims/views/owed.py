@@ -10,6 +10,7 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import path, reverse
 from django.utils import timezone
 from django.utils.html import format_html
+from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from claims.forms.payouts import RecoveryForm
@@ -21,7 +22,7 @@ from common.counting import count_at_a_glance, glance_at
 from common.formats import format_units
 from office.access import allow, signed_in
 from office.lists import ListPage, MoneyColumn, NumberColumn, Table
-from office.models import Role
+from office.models import AuditEntry, Role
 from office.navigation import Group, MenuItem, Panel
 from office.pages import form_page, run_action
 from policies.models import Reversal
@@ -97,7 +98,10 @@ class HeldList(ListPage):
     empty_title = _("No payout is held")
 
     def get_queryset(self) -> list[Held]:
-        return held_payees()
+        """In a large office it is kept a while, but never past a change that this user makes."""
+        own = AuditEntry.objects.filter(user=self.user).values_list("pk", flat=True).first()
+        key = f"held-{self.user.pk}-{own}-{get_language()}"
+        return recent_if_many(key, Claim.objects.all(), held_payees)
 
 
 @allow(Role.STAFF)

@@ -7,9 +7,11 @@ from django.urls import reverse
 from claims.models import Claim, PayoutBatch, Transfer
 from claims.services.payouts import jobs
 from office.models import Job
+from office.services import audit
 from policies.services import printing
+from policies.services.ibans import decide_iban, request_iban
 from tests.support import invented
-from tests.support.fixtures.payouts import add_payee
+from tests.support.fixtures.payouts import account, add_payee
 from tests.support.pdf import pdf_pages
 
 
@@ -67,6 +69,21 @@ def test_from_owed_to_paid_returned_and_recovered(
     post(url("recover_claim", first.pk), amount="4.000", received_on="01/12/1993", seen=54_000)
     assert Claim.objects.get(pk=first.pk).recoverable == 50_000
     assert url("undo_recovery", first.recoveries.get().pk) in text(client, url("to_recover"))
+
+
+def test_a_large_office_keeps_the_held_list_until_its_reader_changes_something(
+    client, hailed, settle, staff, tomador, monkeypatch
+):
+    monkeypatch.setattr("common.counting.MANY", 0)
+    hailed(4000)
+    settle()
+    request_iban(holder=tomador, iban=account(1), by=None)
+    client.force_login(staff)
+    assert "108.000" in text(client, url("held"))
+    decide_iban(holder=tomador, iban=account(1), confirmed=True, by=None)
+    assert "108.000" in text(client, url("held"))
+    audit.record(staff, "Batch discarded", tomador)
+    assert "108.000" not in text(client, url("held"))
 
 
 def test_a_clerk_sees_only_their_own_ordered_transfers(
