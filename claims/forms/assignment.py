@@ -5,32 +5,46 @@ from datetime import datetime
 from typing import Any, ClassVar
 
 from django import forms
-from django.db.models import Count, Q, QuerySet
+from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from claims.models import Claim, DocumentRequest, Notice
+from claims.models import Claim, DocumentRequest
+from claims.services.workloads import adjusters, loads
 from common.fields import DayField
+from common.formats import format_number
 from office.forms.base import Form, row, text_area
-from office.models import Role, User
 
 
-def adjusters() -> QuerySet[User]:
-    return User.objects.filter(role=Role.ADJUSTER, is_active=True).order_by("search_text")
-
-
-class AdjusterField(forms.ModelChoiceField):
-    def label_from_instance(self, adjuster: Any) -> str:
-        return _("%(name)s (open notices: %(count)s)") % {"name": adjuster, "count": adjuster.load}
+def _show_loads(field: Any) -> None:
+    """Offer each adjuster with their open notices."""
+    text = _("%(name)s (open notices: %(count)s)")
+    labels = {
+        adjuster: text % {"name": adjuster, "count": format_number(load.open_notices)}
+        for adjuster, load in loads(timezone.localdate()).items()
+    }
+    field.label_from_instance = lambda adjuster: labels.get(adjuster, adjuster)
 
 
 class AssignmentForm(Form):
-    adjuster = AdjusterField(
-        adjusters().annotate(
-            load=Count("claims__notices", filter=Q(claims__notices__state=Notice.State.OPEN))
-        ),
-        label=_("Adjuster"),
+    adjuster = forms.ModelChoiceField(adjusters(), label=_("Adjuster"))
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        _show_loads(self.fields["adjuster"])
+
+
+class SharingForm(Form):
+    adjusters = forms.ModelMultipleChoiceField(
+        adjusters(),
+        label=_("Adjusters"),
+        widget=forms.CheckboxSelectMultiple,
+        help_text=_("If you tick several, each gets an equal part, of places close together."),
     )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        _show_loads(self.fields["adjusters"])
 
 
 class ExtensionForm(Form):

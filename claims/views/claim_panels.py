@@ -11,7 +11,7 @@ from claims.models import Claim, DocumentRequest, Notice
 from claims.models.claims import CHANGED, UNFINISHED, UNINSPECTED
 from claims.services.readiness import covered_after_all
 from claims.services.standing import Stage, stage_of, with_stage
-from claims.views.assignment import open_notices
+from claims.services.workloads import open_notices
 from claims.views.claim_lists import stage_badge
 from common.counting import count_at_a_glance, glance_at
 from office.access import DESK, signed_in

@@ -229,13 +229,23 @@ def test_staff_assign_by_storm_and_comarca_or_by_ticks(client, members, notify, 
     near, far = (notify(member) for member in members)
     client.force_login(staff)
     links = re.findall(r'href="(/asignacion/asignar/\?[^"]+)"', text(client.get(url("assignment"))))
-    client.post(unescape(min(links)), {"adjuster": adjuster.pk})
+    client.post(unescape(min(links)), {"adjusters": adjuster.pk})
     assert list(adjuster.claims.all()) == [near.claim]
     form = client.post(url("assign"), {"selected": [near.pk, far.pk]}).url
-    client.post(form, {"adjuster": adjuster.pk})
+    client.post(form, {"adjusters": adjuster.pk})
     assert adjuster.claims.count() == 2
     for query in ("", "?notices=x", "?notices=,", "?comarca=9:9"):
         assert client.get(url("assign") + query).url == url("assignment")
+
+
+def test_what_is_unassigned_is_shared_among_adjusters(client, members, notify, staff, adjuster):
+    near, far = (notify(member) for member in members)
+    second = invented.user("adjuster", "zoe")
+    client.force_login(staff)
+    everything = url("assign") + "?adjuster=null&province=&storm="
+    client.post(everything, {"adjusters": [adjuster.pk, second.pk]})
+    assert {adjuster.claims.get(), second.claims.get()} == {near.claim, far.claim}
+    assert client.get(everything).url == url("assignment")
 
 
 def test_the_forms_of_a_claim_reach_their_services(client, addresses, staff):

@@ -99,7 +99,7 @@ def give_notice(page, **dates):
 def assign(page, adjuster):
     menu(page, "Asignación de peritos")
     follow(page, "Asignar 1")
-    page.locator("[name=adjuster]").select_option(str(adjuster.pk), force=True)
+    page.locator(f"[name=adjusters][value='{adjuster.pk}']").check()
     with page.expect_navigation():
         page.locator("main form[method=post] .btn-primary[type=submit]").click()
 
