@@ -7,11 +7,8 @@ from typing import Any
 from django.db.models import QuerySet
 from django.urls import reverse
 
-from common.counting import count_up_to
-from common.formats import format_number
+from common.counting import AtLeast, count_at_a_glance
 from office.navigation import declared
-
-MOST_COUNTED = 999
 
 
 @dataclass(frozen=True)
@@ -28,13 +25,12 @@ class Queue:
     def url(self) -> str:
         return reverse(self.url_name) + self.query
 
+    def count(self) -> int:
+        counts = [count_at_a_glance(rows) for rows in self.waiting()]
+        is_cut = any(isinstance(each, AtLeast) for each in counts)
+        return AtLeast(sum(counts)) if is_cut else sum(counts)
 
-def counted_queues() -> list[tuple[Queue, str]]:
-    """Those that are not empty, each with its count as shown."""
-    found = []
-    for queue in declared("queues"):
-        count = sum(count_up_to(rows, MOST_COUNTED + 1) for rows in queue.waiting())
-        if count:
-            more = "+" if count > MOST_COUNTED else ""
-            found.append((queue, format_number(min(count, MOST_COUNTED)) + more))
-    return found
+
+def counted_queues() -> list[tuple[Queue, int]]:
+    """Those that are not empty."""
+    return [(queue, count) for queue in declared("queues") if (count := queue.count())]

@@ -3,6 +3,7 @@
 from typing import Any
 
 import django_tables2 as tables
+from django.core.cache import cache
 from django.db.models import F, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
@@ -18,7 +19,7 @@ from claims.models import Claim, Recovery
 from claims.services.payouts import recoveries
 from claims.services.payouts.owed import Held, held_payees, owed_totals
 from claims.services.payouts.shares import OWED
-from common.counting import count_at_a_glance, glance_at
+from common.counting import are_many, count_at_a_glance, glance_at
 from common.formats import format_units
 from office.access import allow, signed_in
 from office.lists import ListPage, MoneyColumn, NumberColumn, Table
@@ -28,6 +29,7 @@ from office.pages import form_page, run_action
 from policies.models import Reversal
 
 NEWEST_SHOWN = 20
+HELD_KEPT_SECONDS = 120
 _RELATED = ("application__insured", "application__tomador", "application__line")
 
 
@@ -99,9 +101,11 @@ class HeldList(ListPage):
 
     def get_queryset(self) -> list[Held]:
         """In a large office it is kept a while, but never past a change that this user makes."""
+        if not are_many(Claim.objects.all()):
+            return held_payees()
         own = AuditEntry.objects.filter(user=self.user).values_list("pk", flat=True).first()
         key = f"held-{self.user.pk}-{own}-{get_language()}"
-        return recent_if_many(key, Claim.objects.all(), held_payees)
+        return cache.get_or_set(key, held_payees, HELD_KEPT_SECONDS) or []
 
 
 @allow(Role.STAFF)

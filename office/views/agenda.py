@@ -25,6 +25,8 @@ from office.templatetags.components import badge
 
 SOON = timedelta(days=7)
 IN_PANEL = 5
+# Staff have many more panels, and work from the whole agenda.
+IN_STAFF_PANEL = 3
 IN_SECTION = 12
 
 
@@ -137,7 +139,7 @@ def panel(request: HttpRequest) -> Built:
     if not first:
         return None
     return "office/deadlines/panel.html", {
-        "items": _items(first[:IN_PANEL]),
+        "items": _items(first[: IN_STAFF_PANEL if user.works_for_pool else IN_PANEL]),
         "overdue": count_at_a_glance(agenda.filter(due_on__lt=today)),
         "soon": count_at_a_glance(agenda.filter(due_on__range=(today, today + SOON))),
     }

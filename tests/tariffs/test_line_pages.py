@@ -77,7 +77,7 @@ def test_a_new_line_shows_what_it_lacks(method, client, staff):
 
 
 def test_the_home_page_counts_drafts_up_to_a_limit(client, staff, sunflower, monkeypatch):
-    monkeypatch.setattr("office.queues.MOST_COUNTED", 1)
+    monkeypatch.setattr("common.counting.GLANCE", 1)
     client.force_login(staff)
     assert "por publicar" not in client.get("/").text
     for line, shown in ((sunflower, "1"), (load_line("uva-mesa-1986"), "1+")):
