@@ -23,10 +23,11 @@ ORDERS: dict[str, tuple[Any, ...]] = {
 
 def field_work(user: User, today: date, order: str = "visit") -> QuerySet[Claim]:
     """Each with its next visit, its inspection's last day, its place and what it waits for."""
-    notices = Notice.objects.filter(
-        claim=OuterRef("pk"), parcel__isnull=False, state__in=Notice.STANDING
-    )
-    waiting = notices.filter(state=Notice.State.OPEN)
+    # States are excluded, not chosen, or SQLite reads every notice in that state for each claim.
+    fallen = [state for state in Notice.State if state not in Notice.STANDING]
+    notices = Notice.objects.filter(claim=OuterRef("pk"), parcel__isnull=False)
+    notices = notices.exclude(state__in=fallen)
+    waiting = notices.exclude(state=Notice.State.APPRAISED)
     unseen = waiting.filter(inspected_on=None)
     appraisals = Appraisal.objects.filter(claim=OuterRef("pk"))
     visits = Visit.objects.filter(

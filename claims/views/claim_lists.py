@@ -122,6 +122,7 @@ class ColectivoClaims(ClaimList):
 
 
 class NoticeTable(Table):
+    stacks = True
     reference = tables.Column(
         _("Notice no."), linkify=True, order_by="pk", attrs={"td": {"class": "text-nowrap"}}
     )

@@ -34,7 +34,8 @@ def _claim(request: HttpRequest, pk: int) -> Claim:
 
 
 def _form(request: HttpRequest, claim: Claim, *form: Any, **page: Any) -> HttpResponseBase:
-    return form_page(request, *form, back=claim, crumbs=[(claim, claim)], **page)
+    crumbs = [(f"{claim} · {claim.application.insured}", claim)]
+    return form_page(request, *form, back=claim, crumbs=crumbs, **page)
 
 
 def _expected(claim: Claim, notices: list[Notice]) -> dict[str, Any]:

@@ -26,6 +26,7 @@ from policies.views.cooperative_members import upload_page
 
 
 class ResultTable(Table):
+    stacks = True
     option = tables.Column(_("Option"))
     declared_kg = NumberColumn(_("Declared (kg)"))
     result__expected_kg = NumberColumn(_("Expected (kg)"))

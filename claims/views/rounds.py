@@ -26,20 +26,27 @@ from office.pages import form_page
 from tariffs import places
 
 _ORDERS = {"visit": _("By visit"), "urgency": _("By urgency"), "place": _("By place")}
-_PER_PAGE, _ON_HOME = 30, 8
+_PER_PAGE, _ON_HOME, _IN_A_ROUND = 30, 8, 30
+
+
+def _query(request: HttpRequest) -> str:
+    return request.GET.get("q", "").replace("\0", "")[:100]
+
+
+def _found(request: HttpRequest, order: str) -> Any:
+    claims: Any = field_work(signed_in(request), timezone.localdate(), order)
+    for word in _query(request).split():
+        by_name = Q(application__insured__search_text__contains=fold(word))
+        claims = claims.filter(by_name | Q(municipality__icontains=word))
+    return claims
 
 
 @allow(*APPRAISERS)
 def field_list(request: HttpRequest) -> HttpResponse:
-    today, query = timezone.localdate(), request.GET.get("q", "").replace("\0", "")[:100]
     order = request.GET.get("order", "")
     order = order if order in _ORDERS else "visit"
-    claims: Any = field_work(signed_in(request), today, order)
-    for word in query.split():
-        by_name = Q(application__insured__search_text__contains=fold(word))
-        claims = claims.filter(by_name | Q(municipality__icontains=word))
-    page = Paginator(claims, _PER_PAGE).get_page(request.GET.get("page"))
-    context = {"page": page, "query": query, "order": order, "orders": _ORDERS.items()}
+    page = Paginator(_found(request, order), _PER_PAGE).get_page(request.GET.get("page"))
+    context = {"page": page, "query": _query(request), "order": order, "orders": _ORDERS.items()}
     return render(request, "claims/field/list.html", context | _stops(page))
 
 
@@ -50,11 +57,12 @@ def arrange_round(request: HttpRequest, claim_ids: Collection[int], data: dict[s
 
 @allow(Role.ADJUSTER)
 def plan_round(request: HttpRequest) -> HttpResponseBase:
-    work: Any = field_work(signed_in(request), timezone.localdate(), "place")
-    stops = work.filter(to_appraise=True, visit_at=None)
-    if not stops.exists():
+    waiting = _found(request, "place").filter(to_appraise=True, visit_at=None)
+    if not (ids := list(waiting.values_list("pk", flat=True))):
         messages.info(request, _("No claim is waiting for a visit to be arranged."))
         return redirect("claims:field_work")
+    stops = waiting.filter(pk__in=ids[:_IN_A_ROUND])
+    context = {"query": _query(request), "shown": len(ids[:_IN_A_ROUND]), "waiting": len(ids)}
 
     def save(data: dict[str, Any]) -> None:
         chosen = [claim.pk for claim in data.pop("claims")]
@@ -63,6 +71,7 @@ def plan_round(request: HttpRequest) -> HttpResponseBase:
     return form_page(
         request, OwnRoundForm, save, title=_("Arrange visits"), back="claims:field_work",
         crumbs=[(_("Field work"), "claims:field_work")], stops=stops,
+        template="claims/field/round.html", context=context,
     )  # fmt: skip
 
 

@@ -18,6 +18,7 @@ MOST_PROBLEMS_SHOWN = 500
 
 
 class JobTable(Table):
+    stacks = True
     title = tables.Column(_("Job"), linkify=True, orderable=False)
     state = StateColumn()
     created_by = tables.Column(order_by="created_by__search_text", default=_("Automatic"))

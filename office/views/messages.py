@@ -23,6 +23,7 @@ from office.templatetags.components import badge
 
 
 class InboxTable(Table):
+    stacks = True
     created_at = MomentColumn(_("Date"))
     subject = tables.Column(linkify=True, orderable=False)
 

@@ -28,6 +28,7 @@ from tariffs.wording import method_label
 
 
 class LineTable(Table):
+    stacks = True
     name = tables.Column(verbose_name=_("Line"), linkify=lambda record: record["url"])
     plan_year = tables.Column(verbose_name=_("Plan year"))
     risks = tables.Column(verbose_name=_("Covered risks"), orderable=False)

@@ -1,8 +1,12 @@
+from datetime import date
+
 import pytest
 from django.urls import reverse
 
 from claims.models import Notice, Visit
 from claims.services.claims import assign
+from claims.services.rounds import field_work
+from claims.views import rounds
 from office.templatetags.figures import moment
 from tests.support import invented
 
@@ -50,3 +54,16 @@ def test_an_adjuster_plans_a_round_of_their_own_claims_only(claims, adjuster, cl
     assert "claims" in client.post(address, ROUND | {"claims": keys}).context["form"].errors
     client.post(address, ROUND | {"claims": keys[:2]})
     assert times() == ["15/07/1993 09:00", "15/07/1993 09:45"]
+
+
+def test_a_long_round_is_narrowed_by_searching(claims, adjuster, client, monkeypatch):
+    monkeypatch.setattr(rounds, "_IN_A_ROUND", 1)
+    client.force_login(adjuster)
+    address = reverse("claims:plan_round")
+    assert "los 1 primeros de 2" in client.get(address).text
+    client.post(f"{address}?q={claims[1].application.nif}", ROUND | {"claims": claims[1].pk})
+    assert Visit.objects.get().claim == claims[1]
+
+
+def test_field_work_finds_notices_by_their_claim(adjuster):
+    assert "notice_by_state" not in field_work(adjuster, date(1993, 7, 14)).explain()
