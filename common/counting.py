@@ -37,9 +37,14 @@ def count_at_a_glance(rows: QuerySet[Any]) -> int:
     return AtLeast(GLANCE) if found > GLANCE else found
 
 
-def count_up_to(rows: QuerySet[Any], most: int) -> int:
+def is_plain(rows: QuerySet[Any]) -> bool:
+    """Its keys alone can stand for its rows."""
     query = rows.query
-    if query.is_sliced or query.combinator or query.distinct or query.values_select:
+    return not (query.is_sliced or query.combinator or query.distinct or query.values_select)
+
+
+def count_up_to(rows: QuerySet[Any], most: int) -> int:
+    if not is_plain(rows):
         return min(rows.count(), most)
     return rows.order_by().values("pk")[:most].count()
 

@@ -6,7 +6,7 @@ from typing import Any
 from django.db.models import Exists, F, OuterRef, Q, QuerySet, Subquery
 
 from claims.models import Appraisal, Claim, Notice, Visit
-from claims.services.claims import SETTLED
+from claims.models.claims import CHANGED
 from office.models import User
 from policies.models import Parcel
 from tariffs.models import LineVersion
@@ -49,7 +49,7 @@ def field_work(user: User, today: date, order: str = "visit") -> QuerySet[Claim]
         **{name: Subquery(first.values(f"parcel__{name}")[:1]) for name in _PLACE},
     )
     return (
-        claims.exclude(SETTLED)
+        claims.filter(CHANGED)
         .filter(Q(to_appraise=True) | Q(to_sign=True) | Q(disputed=True))
         .select_related("application__insured", "adjuster")
         .defer("application__receipt_steps")

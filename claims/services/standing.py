@@ -74,7 +74,9 @@ def at_stage(staged: QuerySet[Claim], stage: str) -> QuerySet[Claim]:
         Stage.SETTLED: ~CHANGED,
         Stage.REJECTED: notice(Notice.State.REJECTED),
     }
-    return staged.filter(needs[Stage(stage)], Q(stage=stage))
+    # A bare comparison is taken to be rare, and PostgreSQL would try every claim before sorting.
+    is_there = Case(When(stage=stage, then=True), default=False)
+    return staged.filter(needs[Stage(stage)], is_there)
 
 
 def stage_of(claim: Claim) -> Stage:

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 from django.contrib import messages
 from django.core.exceptions import BadRequest
-from django.core.paginator import Paginator
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
@@ -26,6 +25,7 @@ from office.access import signed_in
 from office.lists.cells import drawn_rows
 from office.lists.export import FORMATS, export_table
 from office.lists.filters import drawn_filters
+from office.lists.paging import paged, without_ties
 from office.lists.searching import with_every_word
 from office.models import User
 
@@ -115,19 +115,23 @@ class ListPage(ContextMixin, View):
         list_id = f"list-{slugify(request.path.replace('/', ' '))}"
         target = request.headers.get("HX-Target", "")
         embedded = "embedded" in request.GET
-        has_more = self._paginate(table, self.per_embedded_page if embedded else self.per_page)
+        page, records, has_more = paged(
+            table.data.data,
+            request.GET.get("page", ""),
+            self.per_embedded_page if embedded else self.per_page,
+            is_sorted="sort" in request.GET,
+        )
         if filter_form:
             filter_form.auto_id = f"{list_id}-%s"
         context = {
             "view": self,
             "title": self.get_title(),
             "table": table,
-            "rows": drawn_rows(table, table.paginated_rows.data),
-            "count": table.paginator.count,
+            "rows": drawn_rows(table, records),
+            "page": page,
+            "count": page.paginator.count,
             "has_more": has_more,
-            "pages": table.paginator.get_elided_page_range(
-                table.page.number, on_each_side=1, on_ends=1
-            ),
+            "pages": page.paginator.get_elided_page_range(page.number, on_each_side=1, on_ends=1),
             "list_id": list_id,
             "path": request.path,
             "query": request.GET.get("q", ""),
@@ -172,26 +176,5 @@ class ListPage(ContextMixin, View):
         if sort.removeprefix("-") in [column.name for column in table.columns if column.orderable]:
             table.order_by = sort
         if isinstance(table.data.data, QuerySet):
-            table.data.data = _without_ties(table.data.data)
+            table.data.data = without_ties(table.data.data)
         return table
-
-    def _paginate(self, table: Table, per_page: int) -> bool:
-        """Counts only so far past the page asked for, and says whether there are more rows."""
-        asked = self.request.GET.get("page", "")
-        table.paginator = Paginator(table.rows, per_page)
-        has_more = False
-        if isinstance(rows := table.data.data, QuerySet):
-            earlier = max(int(asked) - 1, 0) if asked.isdecimal() and len(asked) < 10 else 0
-            most = earlier * per_page + max(counting.MANY, per_page)
-            found = counting.count_up_to(rows, most + 1)
-            table.paginator.count, has_more = min(found, most), found > most
-        table.page = table.paginator.get_page(asked)
-        return has_more
-
-
-def _without_ties(rows: QuerySet[Any]) -> QuerySet[Any]:
-    """Rows that tie may come in any order, and so show on two pages or on none."""
-    query = rows.query
-    if query.values_select or query.is_sliced or query.combinator:
-        return rows
-    return rows.order_by(*(query.order_by or rows.model._meta.ordering), "pk")

@@ -1,5 +1,7 @@
 """The audit log, for staff to search."""
 
+from datetime import date, datetime, time
+
 import django_filters
 import django_tables2 as tables
 from django.apps import apps
@@ -7,6 +9,7 @@ from django.conf import settings
 from django.db.models import QuerySet
 from django.urls import path
 from django.utils.text import capfirst
+from django.utils.timezone import make_aware
 from django.utils.translation import gettext_lazy as _
 
 from office.lists import DayFilter, ListPage, MomentColumn, Table
@@ -30,8 +33,15 @@ class AuditFilters(django_filters.FilterSet):
     subject_type = django_filters.ChoiceFilter(
         label=_("Kind of record"), choices=lambda: list(_kinds().items())
     )
-    since = DayFilter("at", "date__gte", label=_("From the day"))
-    until = DayFilter("at", "date__lte", label=_("To the day"))
+    since = DayFilter(label=_("From the day"), method="from_day")
+    until = DayFilter(label=_("To the day"), method="to_day")
+
+    # By moments: `at__date` would convert the time zone of every entry.
+    def from_day(self, rows: QuerySet[AuditEntry], _name: str, day: date) -> QuerySet[AuditEntry]:
+        return rows.filter(at__gte=make_aware(datetime.combine(day, time.min)))
+
+    def to_day(self, rows: QuerySet[AuditEntry], _name: str, day: date) -> QuerySet[AuditEntry]:
+        return rows.filter(at__lte=make_aware(datetime.combine(day, time.max)))
 
 
 class AuditTable(Table):

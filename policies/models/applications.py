@@ -150,6 +150,11 @@ class Application(ReceiptColumns, Entered):
             models.Index(fields=["nif"], name="application_by_nif"),
             models.Index(fields=["colectivo", "state"], name="application_by_colectivo"),
             models.Index(fields=["remesa", "state"], name="application_by_remesa"),
+            models.Index(
+                fields=["remesa"],
+                condition=models.Q(state="in_force", paid_on=None),
+                name="application_deferred",
+            ),
         ]
         constraints = [
             models.UniqueConstraint(

@@ -47,6 +47,11 @@ class Period(models.Model):
         return f"{self.line} · {self.number}"
 
 
+# The entries of a tomador's premium account: a few, among all those of its members' indemnities.
+_PREMIUM_SIDES = (Account.RECEIVABLE, Account.ON_ACCOUNT, Account.REFUNDS_DUE, Account.RECOVERABLE)
+OF_PREMIUMS = models.Q(debit__in=_PREMIUM_SIDES) | models.Q(credit__in=_PREMIUM_SIDES)
+
+
 class LedgerEntry(AppendOnly, Entered):
     """One amount, debited to one account and credited to another: the books cannot unbalance."""
 
@@ -69,6 +74,9 @@ class LedgerEntry(AppendOnly, Entered):
     class Meta:
         verbose_name = _("ledger entry")
         verbose_name_plural = _("ledger")
+        indexes = [
+            models.Index(fields=["tomador"], condition=OF_PREMIUMS, name="ledger_of_premiums")
+        ]
         constraints = [
             models.UniqueConstraint(
                 fields=["document_id", "document_type", "leg"], name="document_booked_once"

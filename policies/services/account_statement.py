@@ -11,6 +11,7 @@ from django.utils.text import capfirst
 from common.chunks import chunks
 from common.money import Currency
 from policies.models import Account, LedgerEntry, Reversal, Tomador
+from policies.models.ledger import OF_PREMIUMS
 from policies.models.postings import PREMIUM_RECOVERED
 from policies.services.ledger import balance
 
@@ -39,7 +40,7 @@ class Balances(NamedTuple):
 
 def balances(tomador: Tomador) -> list[Balances]:
     """One for each currency that the tomador has dealt in."""
-    entries = LedgerEntry.objects.filter(tomador=tomador)
+    entries = LedgerEntry.objects.filter(OF_PREMIUMS, tomador=tomador)
     found = []
     for currency in Currency:
         own = entries.filter(period__line__currency_code=currency)
@@ -55,7 +56,7 @@ def movements(tomador: Tomador) -> list[Movement]:
     charged = Q(debit__in=_OWN) | recovery & Q(debit=Account.RECOVERABLE)
     credited = Q(credit__in=_OWN) | recovery & Q(credit=Account.RECOVERABLE)
     rows = list(
-        LedgerEntry.objects.filter(tomador=tomador)
+        LedgerEntry.objects.filter(OF_PREMIUMS, tomador=tomador)
         .values("booked_on", "document_type", "document_id")
         .annotate(
             first=Min("pk"),

@@ -1,4 +1,4 @@
-"""A colectivo's totals: added up when asked for or, if it is very large, whenever they change."""
+"""A colectivo's totals: added up when asked for or, if it is large, whenever they change."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ from django.db.models import BigIntegerField, Count, Func, OuterRef, QuerySet, S
 from django.db.models.fields.json import KT
 from django.db.models.functions import Cast, Coalesce
 
-from common.counting import are_many
+from common import counting
 from policies.models import Application, Colectivo
 from policies.models.applications import AMOUNTS, LIVE
 
@@ -15,19 +15,20 @@ SUMMED = (*AMOUNTS, "parcel_count")
 
 def figures_of(colectivo: Colectivo) -> dict[str, Any]:
     """`by_state`; and of the live applications, `members`, `drafts` and each of `SUMMED`."""
-    return colectivo.figures or _add_up(colectivo.pk)
+    return colectivo.figures or add_up(colectivo.pk)
 
 
 def keep_figures(colectivo_id: int) -> None:
     """Call it after changing the state or amounts of its applications, under its tomador's lock."""
     colectivo = Colectivo.objects.filter(pk=colectivo_id)
-    if are_many(Application.objects.filter(colectivo=colectivo_id)):
-        colectivo.update(figures=_add_up(colectivo_id))
+    applications = Application.objects.filter(colectivo=colectivo_id)
+    if counting.count_up_to(applications, counting.GLANCE + 1) > counting.GLANCE:
+        colectivo.update(figures=add_up(colectivo_id))
     else:
         colectivo.filter(figures__isnull=False).update(figures=None)
 
 
-def _add_up(colectivo_id: int) -> dict[str, Any]:
+def add_up(colectivo_id: int) -> dict[str, Any]:
     applications = Application.objects.filter(colectivo=colectivo_id)
     sums = {f"total_{name}": Sum(name) for name in SUMMED}
     rows = list(applications.values("state").annotate(count=Count("pk"), **sums))

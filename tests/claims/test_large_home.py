@@ -3,9 +3,10 @@
 import pytest
 
 from claims.models import Claim
+from claims.services.books.checking import differences
 from claims.services.readiness import due_claims
 from common import counting
-from policies.models import Application
+from policies.models import Application, Colectivo
 from policies.services.pricing import raise_revision
 
 
@@ -53,6 +54,17 @@ def test_an_old_claim_falls_due_with_its_application(client, staff, clerk, haile
     for stage, expected in (("to_settle", [oldest]), ("settled", newer[::-1]), ("disputed", [])):
         rows = client.get("/expedientes/", {"stage": stage}).context["rows"]
         assert [row.record for row in rows] == expected
+
+
+def test_the_books_check_a_large_colectivos_stored_totals(hailed):
+    hailed(4000, 4000, 4000)
+    assert differences() == []
+    colectivo = Colectivo.objects.get()
+    capital = colectivo.figures["capital"]
+    Colectivo.objects.update(figures=colectivo.figures | {"capital": capital + 1})
+    [found] = differences()
+    assert (found.pk, found.expected, found.found) == (colectivo.pk, capital, capital + 1)
+    assert found.problem == "No es la suma de sus aplicaciones (capital)."
 
 
 def test_a_large_colectivo_is_added_up_on_request(client, clerk, hailed, settle):

@@ -2,9 +2,11 @@ import io
 from datetime import UTC, date, datetime
 
 import pytest
+from django.utils import timezone
 from playwright.sync_api import expect
 from python_calamine import CalamineWorkbook
 
+from common import counting
 from office.lists import ListPage
 from office.models import Job
 from office.services import audit
@@ -22,7 +24,7 @@ def jobs(db):
 
 
 def shown(response):
-    return [row.record for row in response.context["table"].paginated_rows]
+    return [row.record for row in response.context["rows"]]
 
 
 def test_a_refusal_lands_on_its_field_and_keeps_what_was_typed(client_as):
@@ -52,10 +54,13 @@ def test_a_list_shows_figures_in_spanish_and_text_as_text(client_as, jobs):
         assert text in response.text
 
 
-def test_tied_rows_each_appear_on_one_page(client_as, jobs):
+@pytest.mark.parametrize("many", [2, counting.MANY])
+def test_tied_rows_each_appear_on_one_page(client_as, jobs, monkeypatch, many):
+    monkeypatch.setattr(counting, "MANY", many)
     client = client_as("staff")
     pages = [client.get("/kit/figures/", {"sort": "done", "page": n}) for n in (1, 2, 3)]
     assert [job for page in pages for job in shown(page)] == [*jobs[1:], jobs[0]]
+    assert 'href="/kit/figures/?sort=done&amp;page=1"' in pages[1].text
 
 
 @pytest.mark.parametrize(
@@ -68,7 +73,9 @@ def test_a_damaged_address_still_shows_the_list(client_as, jobs, query):
 def test_an_unreadable_filter_is_named_and_matches_nothing(client_as):
     client = client_as("staff")
     audit.record(None, "Account created", client.user)
-    assert shown(client.get("/auditoria/", {"since": "1/1/1993"}))
+    today = f"{timezone.localdate():%d/%m/%Y}"
+    assert shown(client.get("/auditoria/", {"since": today, "until": today}))
+    assert not shown(client.get("/auditoria/", {"until": "1/1/1993"}))
     response = client.get("/auditoria/", {"since": "31/02/1993"})
     assert shown(response) == []
     assert "Desde el día:" in response.text

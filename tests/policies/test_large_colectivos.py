@@ -1,4 +1,4 @@
-"""With `MANY` lowered to two, three members take the paths of a very large colectivo."""
+"""With the limits lowered to two, three members take the paths of a very large colectivo."""
 
 import uuid
 from datetime import date
@@ -25,6 +25,7 @@ LISTED = ("members", "drafts", "capital", "payable")
 @pytest.fixture(autouse=True)
 def few_are_many(monkeypatch):
     monkeypatch.setattr(counting, "MANY", 2)
+    monkeypatch.setattr(counting, "GLANCE", 2)
 
 
 @pytest.fixture

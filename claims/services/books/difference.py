@@ -18,6 +18,7 @@ PROBLEMS = {
     "altered_entry": gettext_lazy("The ledger entry is not what its document gives"),
     "balance": gettext_lazy("The account's balance is not what the records give"),
     "parcels": gettext_lazy("It is not the sum of its parcels"),
+    "applications": gettext_lazy("It is not the sum of its applications"),
     "receipt": gettext_lazy("The amounts of its receipt do not add up"),
     "documents": gettext_lazy("It is not what its documents give"),
     "settlements": gettext_lazy("It is not the sum of its settlements"),

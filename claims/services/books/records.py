@@ -22,12 +22,15 @@ from policies.models import (
     Adjustment,
     Allocation,
     Application,
+    Colectivo,
     Parcel,
     Payment,
     Refund,
     Remesa,
     Reversal,
 )
+from policies.models.applications import AMOUNTS
+from policies.services.figures import add_up
 from tariffs.models import Line
 
 from .difference import Difference, summed, unequal
@@ -39,6 +42,7 @@ def application_differences() -> Iterator[Difference]:
     for field in ("capital", "premium"):
         parcels = summed(Parcel.objects.all(), "application", field)
         yield from unequal("parcels", crops, field, parcels)
+    yield from _colectivo_totals()
 
 
 def collection_differences() -> Iterator[Difference]:
@@ -89,6 +93,18 @@ def payout_differences() -> Iterator[Difference]:
     for state, payouts in ((Transfer.State.PAID, standing), (Transfer.State.RETURNED, came_back)):
         transfers = Transfer.objects.filter(state=state).annotate(line=a_line)
         yield from unequal("documents", transfers, "amount", summed(payouts, "transfer"))
+
+
+def _colectivo_totals() -> Iterator[Difference]:
+    stored = Colectivo.objects.filter(figures__isnull=False).order_by("pk")
+    label = Colectivo._meta.label_lower
+    for pk, line_id, figures in stored.values_list("pk", "line", "figures"):
+        added = add_up(pk)
+        for name in AMOUNTS:
+            if added[name] != figures[name]:
+                yield Difference(
+                    "applications", label, pk, line_id, name, added[name], figures[name]
+                )
 
 
 def _steps() -> Iterator[Difference]:

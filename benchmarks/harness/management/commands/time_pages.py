@@ -1,8 +1,10 @@
 import json
 import time
+from importlib import import_module
 from statistics import median
 from typing import Any
 
+from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError
 from django.db import connection
 from django.test import Client
@@ -23,6 +25,7 @@ class Command(BaseCommand):
 
     def handle(self, **options: Any) -> None:
         rebuild(Line.objects.get(code=LINE))  # A job does it, not the request.
+        import_module(settings.WSGI_APPLICATION.rpartition(".")[0])  # Start as the server does.
         timed = {name: _time(client, url) for name, (client, url) in pages().items()}
         self.stdout.write(json.dumps(timed))
 
