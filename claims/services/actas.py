@@ -11,9 +11,9 @@ from claims.models import Acta, Appraisal, Claim, Dispute
 from claims.services.acta_contents import content_of
 from claims.services.claims import require_open
 from claims.services.disputes import Standing
-from claims.services.fact_dates import before, in_future
 from claims.services.inspections import standing_notices
 from claims.services.locks import lock_claims, mark_changed
+from common.day_checks import before, in_future
 from common.errors import Problem, Refusal, refuse_any
 from office.models import User
 from office.services import audit, deadlines
@@ -85,7 +85,7 @@ def _too_early(appraisal: Appraisal, signed_on: date) -> list[Problem]:
         )["day"]
     )
     text = _("It cannot be before the appraisal, on %(day)s.")
-    return before(earliest, text, signed_on=signed_on) if earliest else []
+    return before(earliest, text, signed_on=signed_on)
 
 
 def _withdraw(dispute: Dispute, day: date, today: date) -> None:

@@ -1,13 +1,12 @@
 """The dates that a claim's facts may carry."""
 
 from datetime import date, timedelta
-from typing import Any
 
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from common.day_checks import before
 from common.errors import Problem
-from common.formats import format_date
 from office.models import User
 from tariffs.rules import Terms
 
@@ -34,23 +33,6 @@ def backdated(field: str, day: date, terms: Terms, today: date, by: User | None)
         return []
     text = _("While the campaign runs, only the Agrupación can record a receipt before today.")
     return [Problem(text, field)]
-
-
-def in_future(today: date, **days: date | None) -> list[Problem]:
-    return [
-        Problem(_("%(day)s is in the future.") % {"day": format_date(day)}, field)
-        for field, day in days.items()
-        if day and day > today
-    ]
-
-
-def before(earliest: date, text: Any, **days: date | None) -> list[Problem]:
-    """`text` says what the days cannot precede, and holds `%(day)s`."""
-    return [
-        Problem(text % {"day": format_date(earliest)}, field)
-        for field, day in days.items()
-        if day and day < earliest
-    ]
 
 
 def before_signing(signed_on: date, **days: date | None) -> list[Problem]:

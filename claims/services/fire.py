@@ -12,8 +12,9 @@ from django.utils.translation import gettext_noop
 
 from claims.models import Claim, Notice
 from claims.services.claims import require_open
-from claims.services.fact_dates import backdated, before, before_loss, in_future
+from claims.services.fact_dates import backdated, before_loss
 from claims.services.notices import locked
+from common.day_checks import before, in_future
 from common.errors import Refusal, refuse_any
 from common.formats import format_date, format_number
 from office.models import User

@@ -8,8 +8,9 @@ from django.utils.translation import gettext_noop
 
 from claims.models import Claim, Notice
 from claims.services.claims import require_open
-from claims.services.fact_dates import before_notice, in_future
+from claims.services.fact_dates import before_notice
 from claims.services.notices import locked
+from common.day_checks import in_future
 from common.errors import Refusal, refuse_any
 from common.formats import format_date
 from office.models import User

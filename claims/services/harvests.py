@@ -9,8 +9,8 @@ from django.utils.translation import gettext_noop
 
 from claims.models import Appraisal, Claim, Notice
 from claims.services.claims import lock_tomadores_of, require_all_open
-from claims.services.fact_dates import in_future
 from claims.services.locks import lock_claims, mark_changed
+from common.day_checks import in_future
 from common.errors import Problem, Refusal, refuse_any
 from common.formats import format_date
 from office.models import Role, User

@@ -11,8 +11,9 @@ from django.utils.translation import gettext_noop
 from claims.models import Claim, Inspection, Notice
 from claims.models.inspections import INSPECTED
 from claims.services.claims import require_open
-from claims.services.fact_dates import before_notice, in_future
+from claims.services.fact_dates import before_notice
 from claims.services.locks import lock_claims
+from common.day_checks import in_future
 from common.errors import Problem, Refusal, refuse_any
 from common.formats import format_date, format_number
 from office.models import User

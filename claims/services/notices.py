@@ -11,15 +11,10 @@ from django.utils.translation import gettext_noop
 
 from claims.models import Claim, Notice, Storm
 from claims.services.claims import bring_to_bear, lock_tomadores_of, open_claims
-from claims.services.fact_dates import (
-    after_notice,
-    backdated,
-    before_loss,
-    before_notice,
-    in_future,
-)
+from claims.services.fact_dates import after_notice, backdated, before_loss, before_notice
 from claims.services.locks import lock_claims
 from claims.services.verdicts import JUDGED_FROM, inspection_day, judge
+from common.day_checks import in_future
 from common.errors import Problem, Refusal, refuse_any
 from common.formats import format_date
 from office.models import User

@@ -8,10 +8,11 @@ from django.utils.translation import gettext_lazy, gettext_noop
 
 from claims.models import Appraisal, Claim, Notice
 from claims.services.claims import require_open
-from claims.services.fact_dates import before, before_loss, before_notice, in_future
+from claims.services.fact_dates import after_notice, before_loss, before_notice
 from claims.services.locks import mark_changed
 from claims.services.notices import locked, take_in
 from claims.services.verdicts import NOT_IN_FORCE, REASONS, Reason, judge
+from common.day_checks import before, in_future
 from common.errors import Problem, Refusal, refuse_any
 from office.models import User
 from office.services import audit, deadlines
@@ -89,10 +90,10 @@ def reinstate(
     require_open(notice.claim)
     if judge(notice, terms).cover.code == NOT_IN_FORCE:
         raise Refusal(_("The insurance is not in force. Record its payment first."))
-    if impeded_until and impeded_until > notice.notified_on:
-        raise Refusal(_("It cannot be after the notice was received."), "impeded_until")
     refuse_any(
-        before_loss(notice.occurred_on, impeded_until=impeded_until) + _reason_missing(reason)
+        after_notice(notice.notified_on, impeded_until=impeded_until)
+        + before_loss(notice.occurred_on, impeded_until=impeded_until)
+        + _reason_missing(reason)
     )
     action = gettext_noop("Reinstated the notice: %(reason)s")
     was = {"ground": notice.rejection_ground, "rejected_on": notice.rejected_on}

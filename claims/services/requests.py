@@ -9,8 +9,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from claims.models import Claim, DocumentRequest
-from claims.services.fact_dates import before, in_future
 from claims.services.locks import lock_claims
+from common.day_checks import before, in_future
 from common.errors import Refusal, refuse_any
 from common.formats import format_date
 from office.models import User

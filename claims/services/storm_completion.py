@@ -11,10 +11,11 @@ from django.utils.translation import gettext_noop
 from claims.models import Claim, Notice, Storm
 from claims.models.claims import UNFINISHED
 from claims.services.claims import bring_to_bear
-from claims.services.fact_dates import backdated, before_notice, in_future
+from claims.services.fact_dates import backdated, before_notice
 from claims.services.locks import lock_claims
 from claims.services.notices import fill_in
 from common.bulk import update_rows
+from common.day_checks import in_future
 from common.errors import Refusal, refuse_any
 from office.models import User
 from office.services import audit, deadlines

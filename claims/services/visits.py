@@ -11,9 +11,10 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from claims.models import Claim, Notice, Visit
-from claims.services.fact_dates import before_notice, in_future
+from claims.services.fact_dates import before_notice
 from claims.services.locks import lock_claims
 from claims.services.member_mail import tell_of_visit
+from common.day_checks import in_future
 from common.errors import Refusal, refuse_any
 from common.formats import format_date
 from office.models import User

@@ -10,6 +10,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
+from common.day_checks import in_future
 from common.errors import Problem, Refusal, refuse_any
 from common.formats import format_date, format_units
 from office.models import User
@@ -118,8 +119,8 @@ def date_problems(remesa: Remesa, today: date, **days: date | None) -> Iterator[
     for field, day in days.items():
         if day is None:
             continue
-        if day > today:
-            yield Problem(_("This day has not come yet."), field)
+        if future := in_future(today, **{field: day}):
+            yield from future
         elif day.year < remesa.line.plan_year - 1:
             year = {"year": remesa.line.plan_year}
             yield Problem(_("This day is too early for the %(year)s plan.") % year, field)

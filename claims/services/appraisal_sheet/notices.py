@@ -9,8 +9,9 @@ from django.utils.translation import gettext as _
 
 from claims.models import Notice
 from claims.services.appraisals.files import Noticed, ParcelFile, Policy
-from claims.services.fact_dates import after_notice, before_loss, in_future
+from claims.services.fact_dates import after_notice, before_loss
 from claims.services.verdicts import Reason, reason_of
+from common.day_checks import in_future
 from common.errors import Problem
 from common.formats import format_date
 from common.sheets import Remarks

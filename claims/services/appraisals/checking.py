@@ -8,7 +8,8 @@ from django.utils.translation import gettext as _
 
 from claims.models import Appraisal, Claim, Notice
 from claims.models.appraisals import MONEY_FIGURES
-from claims.services.fact_dates import before_notice, before_signing, in_future
+from claims.services.fact_dates import before_notice, before_signing
+from common.day_checks import in_future
 from common.errors import Problem
 from common.fields import number_fault
 from office.models import User

@@ -8,9 +8,9 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from claims.models import Claim, CostsActa, CostsAppraisal, Notice
-from claims.services.fact_dates import before, in_future
 from claims.services.findings import case_of
 from claims.services.locks import mark_changed
+from common.day_checks import before, in_future
 from common.errors import Problem, Refusal, refuse_any
 from common.plain import plain
 from office.models import User

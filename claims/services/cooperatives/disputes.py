@@ -3,7 +3,7 @@
 The experts are named as for a parcel. What they decide is entered as the valuation itself.
 """
 
-from datetime import date, timedelta
+from datetime import date
 
 from django.utils.translation import gettext as _
 
@@ -23,8 +23,7 @@ def follow_answer(
     elif dispute := claim.disputes.filter(closed_on=None).first():
         standing = Standing(dispute, signed_on)
         refuse_any(Standing(dispute, today).day_problems(standing.last_day, signed_on=signed_on))
-        if standing.lapsed and dispute.name_by:
-            dispute.lapsed_on = dispute.name_by + timedelta(days=1)
+        dispute.lapsed_on = standing.lapsed_on or dispute.lapsed_on
         dispute.closed_on, dispute.outcome = signed_on, _outcome(standing, agreement)
         dispute.save()
     deadlines.refresh(Claim, [claim.pk])

@@ -11,9 +11,10 @@ from django.utils.translation import gettext_lazy, gettext_noop
 
 from claims.models import Appraisal, Claim, CostsAppraisal, MemberResult, Notice
 from claims.services.claims import lock_tomadores_of, require_open
-from claims.services.fact_dates import before_notice, in_future
+from claims.services.fact_dates import before_notice
 from claims.services.locks import lock_claims, mark_changed
 from claims.services.verdicts import JUDGED_FROM, judge
+from common.day_checks import in_future
 from common.errors import Problem, Refusal, refuse_any
 from common.fields import number_fault
 from common.sheets import Column, Kind

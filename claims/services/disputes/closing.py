@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Mapping
-from datetime import date, timedelta
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -53,8 +53,7 @@ def close_dispute(
             standing.experts[side].save()
     appraisal = _bind(dispute.parcel_appraisal, verdict, today, by)
     dispute.closed_on, dispute.outcome = closed_on, verdict.outcome
-    if standing.lapsed and dispute.name_by:
-        dispute.lapsed_on = dispute.name_by + timedelta(days=1)
+    dispute.lapsed_on = standing.lapsed_on or dispute.lapsed_on
     dispute.save()
     acta = appraisal.actas.create(
         revision=appraisal.revision,
@@ -90,10 +89,10 @@ def _apply_lapse(dispute: Dispute, today: date) -> bool:
     lock_tomadores_of([dispute.claim.application_id])
     standing = locked_standing(dispute, today)
     dispute = standing.dispute
-    if not (standing.lapsed and dispute.name_by):
+    if not standing.lapsed:
         return False
     if not dispute.lapsed_on:
-        dispute.lapsed_on = dispute.name_by + timedelta(days=1)
+        dispute.lapsed_on = standing.lapsed_on
         dispute.save()
         deadlines.refresh(Claim, [dispute.claim_id])
         action = gettext_noop("No expert was named by %(day)s, so the other side's report stands")

@@ -1,6 +1,6 @@
 """Where a dispute stands on a day, and what may be done next."""
 
-from datetime import date
+from datetime import date, timedelta
 from itertools import combinations
 from typing import NamedTuple
 
@@ -8,8 +8,8 @@ from django.db.models import Exists, OuterRef, QuerySet
 from django.utils.translation import gettext as _
 
 from claims.models import Dispute, Expert, ExpertReport, Side
-from claims.services.fact_dates import before, in_future
 from claims.services.locks import lock_claims
+from common.day_checks import before, in_future
 from common.errors import Problem, Refusal
 
 PARTIES = (Side.INSURED, Side.POOL)
@@ -49,6 +49,12 @@ class Standing:
         return bool(name_by and self.today > name_by and self.unnamed)
 
     @property
+    def lapsed_on(self) -> date | None:
+        """The day after that term, if it was let pass."""
+        name_by = self.dispute.name_by
+        return name_by + timedelta(days=1) if name_by and self.lapsed else None
+
+    @property
     def needs_third(self) -> bool:
         # Over a cooperative's costs no reports are kept, so it is enough that both are named.
         heard = self.reports if self.dispute.appraisal_id else self.experts
@@ -57,11 +63,9 @@ class Standing:
 
     @property
     def verdict(self) -> Verdict | None:
-        if self.lapsed and self.reports:
+        if (lapsed_on := self.lapsed_on) and self.reports:
             ((side, report),) = self.reports.items()
-            assert self.dispute.name_by
-            after_term = date.fromordinal(self.dispute.name_by.toordinal() + 1)
-            return Verdict(Dispute.Outcome.DEFAULT, report, (side,), max(after_term, self.last_day))
+            return Verdict(Dispute.Outcome.DEFAULT, report, (side,), max(lapsed_on, self.last_day))
         for one, other in combinations(self.reports.values(), 2):
             if one.findings == other.findings:
                 sides = tuple(s for s, own in self.reports.items() if own.findings == one.findings)

@@ -7,7 +7,8 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from common.errors import Problem, Refusal, refuse_any
+from common.day_checks import before, in_future
+from common.errors import Refusal, refuse_any
 from common.formats import format_date, format_units
 from office.models import User
 from office.services import audit, deadlines
@@ -122,14 +123,7 @@ def record_end(
         raise Refusal(_("The insurance was not in force."))
     days = {"members_cover_until": members_cover_until, "ceased_on": ceased_on}
     text = _("It cannot be before the provisional declaration, on %(day)s.")
-    problems = [
-        Problem(text % {"day": format_date(application.signed_on)}, field)
-        for field, day in days.items()
-        if day and day < application.signed_on
-    ]
-    if ceased_on and ceased_on > today:
-        problems.append(Problem(_("This day has not come yet."), "ceased_on"))
-    refuse_any(problems)
+    refuse_any(before(application.signed_on, text, **days) + in_future(today, ceased_on=ceased_on))
     cover.members_cover_until, cover.ceased_on = members_cover_until, ceased_on
     cover.cover_until = last_covered_day(cover, application.version.terms)
     cover.save()

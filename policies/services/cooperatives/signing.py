@@ -6,6 +6,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
+from common.day_checks import in_future
 from common.errors import Problem, Refusal, refuse_any
 from common.formats import format_date, format_units
 from office.models import User
@@ -167,9 +168,9 @@ def _last_payment_day(
 
 
 def _day_problems(signed_on: date, first: date, last: date | None, today: date) -> list[Problem]:
-    if signed_on > today:
-        text = _("This day has not come yet.")
-    elif signed_on < first:
+    if future := in_future(today, signed_on=signed_on):
+        return future
+    if signed_on < first:
         text = _("It cannot be signed before %(day)s.") % {"day": format_date(first)}
     elif last and signed_on > last:
         text = _("The last day to sign it was %(day)s.") % {"day": format_date(last)}

@@ -38,7 +38,7 @@ def correct_error(
     if len(parcels) != application.parcel_count:
         raise Refusal(_("A correction neither adds nor removes parcels."))
     reason = required_text(reason, "reason")
-    refuse_any(list(day_problems("on", on, application.signed_on, today)))
+    refuse_any(day_problems("on", on, application.signed_on, today))
     facts, before = facts_of(application), snapshot(application)
     corrected = facts.declaration._replace(parcels=tuple(parcels))
     corrected, receipt = priced(facts.book, corrected, today)

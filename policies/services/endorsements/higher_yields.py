@@ -106,7 +106,7 @@ def withdraw_after_refusal(
             _("Only a standing application whose higher yield was refused can be withdrawn.")
         )
     earliest = request.decided_on if may_date_requests(application, by, today) else today
-    refuse_any(list(day_problems("on", on, earliest, today)))
+    refuse_any(day_problems("on", on, earliest, today))
     if request.withdraw_until and on > request.withdraw_until:
         text = _("The term to withdraw ended on %(day)s.")
         raise Refusal(text % {"day": format_date(request.withdraw_until)}, "on")

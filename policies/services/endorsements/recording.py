@@ -1,6 +1,6 @@
 """What every endorsement does. The caller holds the tomador's lock, taken with `locked`."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -10,9 +10,10 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from common.bulk import update_rows
+from common.day_checks import before, in_future
 from common.discovery import collect
 from common.errors import Problem, Refusal, refuse_any
-from common.formats import format_date, format_units
+from common.formats import format_units
 from office.models import User
 from office.services import audit
 from policies.models import Adjustment, Application, Endorsement, Parcel
@@ -164,11 +165,9 @@ def rehearse(endorse: Callable[[], Endorsement]) -> Endorsement:
     return endorsement
 
 
-def day_problems(field: str, day: date, earliest: date | None, today: date) -> Iterator[Problem]:
-    if day > today:
-        yield Problem(_("This day has not come yet."), field)
-    elif earliest and day < earliest:
-        yield Problem(_("It cannot be before %(day)s.") % {"day": format_date(earliest)}, field)
+def day_problems(field: str, day: date, earliest: date | None, today: date) -> list[Problem]:
+    days = {field: day}
+    return in_future(today, **days) or before(earliest, _("It cannot be before %(day)s."), **days)
 
 
 def required_text(text: str, field: str) -> str:

@@ -67,7 +67,7 @@ def file_request(
     if application.change_requests.filter(state=ChangeRequest.State.PENDING).exists():
         raise Refusal(_("This application already has a request awaiting an answer."))
     earliest = application.signed_on if may_date_requests(application, by, today) else today
-    refuse_any(list(day_problems("received_on", received_on, earliest, today)))
+    refuse_any(day_problems("received_on", received_on, earliest, today))
     pairs = zip(facts_of(application).declaration.parcels, asked.parcels, strict=True)
     yields = [
         (number, str(old.yield_kg_ha), str(new.yield_kg_ha))
@@ -88,7 +88,7 @@ def lock_pending(request: ChangeRequest, kind: str, on: date, today: date) -> Ap
     request.refresh_from_db()
     if (request.state, request.kind) != (ChangeRequest.State.PENDING, kind):
         raise Refusal(_("This request has already been answered."))
-    refuse_any(list(day_problems("on", on, request.received_on, today)))
+    refuse_any(day_problems("on", on, request.received_on, today))
     return application
 
 

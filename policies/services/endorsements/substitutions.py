@@ -67,7 +67,7 @@ def substitute_crop(
         )
     reason, chosen = required_text(reason, "reason"), sorted(set(numbers))
     standing = set(range(1, application.parcel_count + 1)) - set(substituted_days(application))
-    problems = list(day_problems("on", on, application.cover_from, today))
+    problems = day_problems("on", on, application.cover_from, today)
     if not chosen or not standing.issuperset(chosen):
         problems.append(Problem(_("Choose among the parcels not yet substituted."), "numbers"))
     if new_crop:
