@@ -15,7 +15,6 @@ from django.conf import settings
 from django.contrib.contenttypes.models import ContentType
 from django.core.management import call_command
 from django.db import IntegrityError, connection, transaction
-from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 from django.utils import timezone
@@ -24,6 +23,7 @@ from django.utils.translation import gettext as _
 from common.errors import Refusal
 from config.backup import FORMAT, MANIFEST, tables
 from config.home import write_atomically
+from config.schema import Migration, create_tables
 from office.models import User
 
 
@@ -81,9 +81,10 @@ def _restore_database(archive: ZipFile, manifest: dict[str, Any]) -> int:
     # SQLite changes a schema inside a transaction only with its foreign keys off.
     with connection.constraint_checks_disabled(), transaction.atomic():
         _drop_tables()
-        _create_tables(manifest["migrations"])
+        models = tables.models_at(manifest["migrations"])
+        _create_tables(manifest["migrations"], list(models))
         rows = 0
-        for name, model in tables.models_at(manifest["migrations"]).items():
+        for name, model in models.items():
             table = manifest["tables"][name]
             member: Any = archive.open(f"tables/{name}.jsonl")
             with BufferedReader(member, 1 << 20) as lines:
@@ -110,19 +111,14 @@ def _drop_tables() -> None:
     _run("DROP TABLE IF EXISTS", [*ours, "django_migrations"], cascade)
 
 
-def _create_tables(migrations: list[tables.Migration]) -> None:
-    executor = MigrationExecutor(connection)
-    graph = executor.loader.graph
-    wanted = [key for key in migrations if key in graph.nodes]
-    # A target that is already in the plan would be read as a request to migrate back to it.
-    inner = {parent.key for key in wanted for parent in graph.node_map[key].parents}
-    executor.migrate([key for key in wanted if key not in inner])
+def _create_tables(migrations: list[Migration], names: list[str]) -> None:
+    create_tables(migrations)
     if connection.vendor == "postgresql":
         # Migrations leave some foreign keys immediate, and tables may refer to each other.
         with connection.cursor() as cursor:
             cursor.execute("SET CONSTRAINTS ALL DEFERRED")
     # The backup has its own copy of any rows that a migration adds.
-    _run("DELETE FROM", list(tables.models_at(migrations)))
+    _run("DELETE FROM", names)
 
 
 def _run(statement: str, table_names: list[str], suffix: str = "") -> None:

@@ -14,8 +14,8 @@ from django.db.models.functions import Cast
 from django.utils.duration import duration_iso_string
 
 from common.bulk import Model, insert_rows
+from config.schema import Migration
 
-Migration = tuple[str, str]
 _NATIVE_TO_JSON = (models.IntegerField, models.CharField, models.TextField, models.BooleanField)
 
 

@@ -19,6 +19,16 @@ from tests.support.cli import separate_office, tempero
 
 AWKWARD = 'Muñoz "d\'Alt"\t\\N\n€ 🌻'
 PHOTO = bytes(range(256))
+DEFINITIONS = {
+    "sqlite": "SELECT name, sql FROM sqlite_master WHERE name NOT LIKE 'sqlite_stat%'",
+    "postgresql": """
+        SELECT concat_ws(' ', table_name, column_name, data_type, is_nullable, column_default)
+        FROM information_schema.columns WHERE table_schema = 'public'
+        UNION SELECT indexdef FROM pg_indexes WHERE schemaname = 'public'
+        UNION SELECT conname || pg_get_constraintdef(oid) FROM pg_constraint
+        UNION SELECT pg_get_triggerdef(oid) FROM pg_trigger WHERE NOT tgisinternal
+    """,
+}
 
 
 @pytest.fixture
@@ -52,6 +62,12 @@ def every_row():
     }
 
 
+def every_definition():
+    with connection.cursor() as cursor:
+        cursor.execute(DEFINITIONS[connection.vendor])
+        return set(cursor.fetchall())
+
+
 def rewrite(path, member, change):
     with ZipFile(path) as archive:
         members = {name: archive.read(name) for name in archive.namelist()}
@@ -65,7 +81,7 @@ def test_an_office_survives_a_move_to_sqlite_and_back(user, photo, tmp_path, set
     call_command("load_lines")
     deleted = Group.objects.create(name="gone").pk
     Group.objects.all().delete()
-    before = every_row()
+    before, schema = every_row(), every_definition()
     call_command("backup", tmp_path / "out.zip")
     tempero(other, "restore", tmp_path / "out.zip")
     tempero(other, "backup", tmp_path / "back.zip")
@@ -75,6 +91,7 @@ def test_an_office_survives_a_move_to_sqlite_and_back(user, photo, tmp_path, set
     result = restore_backup(tmp_path / "back.zip", replace=True)
 
     assert every_row() == before
+    assert every_definition() == schema, "A restore makes the same tables as `migrate` does."
     assert photo.read_bytes() == PHOTO
     assert (result["previous_uploads"] / "claims" / photo.name).exists()
     assert Group.objects.create(name="new").pk == deleted + 1
