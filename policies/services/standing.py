@@ -58,12 +58,16 @@ def debt_of(remesas: Iterable[Remesa]) -> Debt:
     """These remesas as stored, with any others that wait on the same short payment."""
     ids = {remesa.pk for remesa in remesas}
     while True:
-        funds = Payment.objects.filter(remesas__in=ids, unapplied__gt=0).distinct()
-        sharing = Remesa.objects.filter(payments__in=funds, owed__gt=0).exclude(pk__in=ids)
-        if not (more := set(sharing.values_list("pk", flat=True))):
+        held = Payment.objects.filter(remesas__in=ids, unapplied__gt=0)
+        funds = list(held.distinct().order_by("counts_on", "pk"))
+        if not (funds and (more := _waiting_on(funds) - ids)):
             found = Remesa.objects.filter(pk__in=ids).select_related("line").order_by("pk")
-            return Debt(list(found), list(funds.order_by("counts_on", "pk")))
+            return Debt(list(found), funds)
         ids |= more
+
+
+def _waiting_on(funds: list[Payment]) -> set[int]:
+    return set(Remesa.objects.filter(payments__in=funds, owed__gt=0).values_list("pk", flat=True))
 
 
 def refresh(*remesas: Remesa) -> None:
@@ -76,20 +80,19 @@ def refresh(*remesas: Remesa) -> None:
             - total(Allocation.objects.filter(clearing__remesa=remesa))
         )
         remesa.save(update_fields=["owed"])
-    for remesa in {*remesas, *debt_of(remesas).remesas}:
-        debt = debt_of([remesa])
+    whole = debt_of(remesas)
+    for remesa in {*remesas, *whole.remesas}:
+        debt = whole if len(whole.remesas) == 1 else debt_of([remesa])
         remesa.outstanding = max(0, min(remesa.owed, debt.shortfall))
         remesa.state = _state(remesa, held=debt.held)
         remesa.save(update_fields=["outstanding", "state"])
     for colectivo_id in {remesa.colectivo_id for remesa in remesas if remesa.colectivo_id}:
         keep_figures(colectivo_id)
     deadlines.refresh(Remesa, [remesa.pk for remesa in remesas])
-    alone = [remesa for remesa in remesas if remesa.colectivo_id is None]
-    covers = CooperativeCover.objects.filter(balance__in=alone).values_list(
-        "application", flat=True
-    )
-    policies = Application.objects.filter(remesa__in=alone).values_list("pk", flat=True)
-    deadlines.refresh(Application, [*policies, *covers])
+    if alone := [remesa for remesa in remesas if remesa.colectivo_id is None]:
+        covers = CooperativeCover.objects.filter(balance__in=alone)
+        policies = Application.objects.filter(remesa__in=alone).values_list("pk", flat=True)
+        deadlines.refresh(Application, [*policies, *covers.values_list("application", flat=True)])
 
 
 def refresh_payment(payment: Payment) -> None:
