@@ -25,3 +25,5 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     # In a file, so that threads, the live server and a real worker can share it.
     DATABASES["default"]["TEST"] = {"NAME": str(TEMPERO_HOME / "test.sqlite3")}
     DATABASES["default"]["OPTIONS"]["init_command"] += "; PRAGMA synchronous=OFF"
+    # One connection runs the same few thousand statements over and over.
+    DATABASES["default"]["OPTIONS"]["cached_statements"] = 5000
