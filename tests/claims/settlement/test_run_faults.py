@@ -15,7 +15,6 @@ from django.utils import timezone
 from claims.models import Appraisal, Settlement, SettlementRun
 from claims.services import runs
 from office.services.jobs import publish
-from policies.models import LedgerEntry
 from policies.services.locks import lock_tomador
 from policies.services.pricing import raise_revision
 from tests.support import probe_tasks
@@ -45,11 +44,11 @@ def three_claims(hailed, tomador, other_tomador):
 
 
 @contextmanager
-def ledger_shut(database):
-    """A worker stops mid-chunk here: its settlements are written, their entries not yet."""
+def settlements_shut(database):
+    """A worker stops mid-chunk here: its ledger entries are written, their settlements not yet."""
     holder = psycopg.connect(database.url)
     try:
-        holder.execute(f"LOCK TABLE {LedgerEntry._meta.db_table} IN EXCLUSIVE MODE")
+        holder.execute(f"LOCK TABLE {Settlement._meta.db_table} IN EXCLUSIVE MODE")
         yield
     finally:
         holder.close()
@@ -102,7 +101,7 @@ def call(run):
 def test_a_worker_killed_mid_chunk(database, three_claims, plan, start_worker):
     def kill_mid_chunk():
         worker, run = start_worker(INCLUDE), plan()
-        with ledger_shut(database):
+        with settlements_shut(database):
             call(run)
             blocked()
             worker.kill()
@@ -155,7 +154,7 @@ def test_a_task_delivered_twice(database, three_claims, plan, start_worker):
     owner, claims = three_claims()
     run = plan()
     with guards_off("row_locks"):
-        with ledger_shut(database):
+        with settlements_shut(database):
             call(call(run))
             blocked(2)
         wait_until(lambda: amounts(claims) == [[108_000, 108_000]] * 3)
@@ -164,7 +163,7 @@ def test_a_task_delivered_twice(database, three_claims, plan, start_worker):
 
     owner, claims = three_claims()
     run, ended = plan(), worker.log.count("succeeded")
-    with ledger_shut(database):
+    with settlements_shut(database):
         call(run)
         blocked()
         call(run)
@@ -181,7 +180,7 @@ def test_four_runs_at_once(database, three_claims, plan, start_worker):
 
     def race():
         four = [plan() for _run in range(4)]
-        with ledger_shut(database):
+        with settlements_shut(database):
             for count, run in enumerate(four, 1):
                 call(run)
                 blocked(count)
@@ -203,7 +202,7 @@ def test_the_database_connection_cut(database, three_claims, plan, start_worker)
     worker = start_worker(INCLUDE)
     owner, claims = three_claims()
     run = plan()
-    with guards_off("transaction"), ledger_shut(database):
+    with guards_off("transaction"), settlements_shut(database):
         call(run)
         [pid] = blocked()
         runs.stop_run(run=run, by=None)
@@ -215,7 +214,7 @@ def test_the_database_connection_cut(database, three_claims, plan, start_worker)
     # This time every connection goes: the worker's, and that of the command that waits for it.
     owner, claims = three_claims()
     command = [*TEMPERO, "settle", "girasol-1993", "--json"]
-    with ledger_shut(database):
+    with settlements_shut(database):
         settle = subprocess.Popen(command, env=office_environment(), stdout=subprocess.PIPE)
         try:
             blocked()
