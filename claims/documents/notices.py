@@ -13,6 +13,7 @@ from claims.services.rejections import ground_text
 from claims.services.verdicts import Reason, judge
 from common import pdf
 from common.formats import format_date
+from policies.documents.parts import watermark
 from tariffs import rules
 from tariffs.wording import article
 
@@ -78,8 +79,7 @@ def _challenge(notice: Notice, terms: rules.Terms) -> Iterator[pdf.Block]:
 
 def _document(title: str, notice: Notice, blocks: list[pdf.Block]) -> pdf.Document:
     line = notice.claim.application.line
-    watermark = _("invented sample") if line.invented else ""
-    return pdf.Document(title, blocks, reference=notice, subtitle=line, watermark=watermark)
+    return pdf.Document(title, blocks, reference=notice, subtitle=line, watermark=watermark(line))
 
 
 def _finding(label: str, reason: Reason) -> pdf.Block:

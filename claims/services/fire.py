@@ -62,16 +62,16 @@ def record_statement(
     terms = notice.claim.application.version.terms
     if statement_day(notice, terms) is None or notice.state == Notice.State.REJECTED:
         raise Refusal(_("This loss needs no statement in court."))
+    copy_on = statement_copy_on or notice.statement_copy_on
     too_soon = _("It cannot be before the statement, on %(day)s.")
     problems = (
         in_future(today, statement_on=statement_on, statement_copy_on=statement_copy_on)
         + before_loss(notice.occurred_on, statement_on=statement_on)
-        + before(statement_on, too_soon, statement_copy_on=statement_copy_on)
+        + before(statement_on, too_soon, statement_copy_on=copy_on)
     )
     if statement_copy_on and statement_copy_on != notice.statement_copy_on:
         problems += backdated("statement_copy_on", statement_copy_on, terms, today, by)
     refuse_any(problems)
-    copy_on = statement_copy_on or notice.statement_copy_on
     same_fire(notice).update(court=court, statement_on=statement_on, statement_copy_on=copy_on)
     deadlines.refresh(Claim, [notice.claim_id])
     action = gettext_noop("Recorded the court statement of %(day)s")

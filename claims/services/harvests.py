@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from datetime import date
+from functools import partial
 
 from django.db import transaction
 from django.utils.translation import gettext as _
@@ -10,13 +11,13 @@ from django.utils.translation import gettext_noop
 from claims.models import Appraisal, Claim, Notice
 from claims.services.claims import lock_tomadores_of, require_all_open
 from claims.services.locks import lock_claims, mark_changed
+from claims.services.verdicts import counts_if_harvested, loss_of
 from common.day_checks import in_future
 from common.errors import Problem, Refusal, refuse_any
 from common.formats import format_date
 from office.models import Role, User
 from office.services import audit, deadlines
 from policies.models import Application, Parcel
-from tariffs import rules
 
 
 @transaction.atomic
@@ -98,18 +99,9 @@ def _refuse_undoing_actas(
     )
     for notice in signed:
         parcel = by_id[notice.parcel_id or 0]
-        was = _counts(notice, parcel.harvested_on, parcel.stored_on)
-        if was != _counts(notice, harvested_on, stored_on or parcel.stored_on):
+        terms, loss = notice.claim.application.version.terms, loss_of(notice)
+        counts = partial(counts_if_harvested, terms, loss, parcel.zone)
+        was = counts(parcel.harvested_on, parcel.stored_on)
+        if was != counts(harvested_on, stored_on or parcel.stored_on):
             text = _("That date changes whether loss %(notice)s counts, and its acta is signed.")
             raise Refusal(text % {"notice": notice}, "harvested_on")
-
-
-def _counts(notice: Notice, harvested_on: date | None, stored_on: date | None) -> bool:
-    return rules.check_loss(
-        notice.claim.application.version.terms,
-        rules.Loss(notice.risk, notice.occurred_on, rules.ZERO, notice.notified_on),
-        cover_from=date.min,
-        cover_until=None,
-        harvested_on=harvested_on,
-        stored_on=stored_on,
-    ).counts

@@ -142,13 +142,13 @@ def complete_notice(
 
 
 def fill_in(notice: Notice, terms: rules.Terms, completed_on: date, address: str) -> bool:
-    """Completes it, unsaved, and says whether it had been without effect until now."""
+    """Completes it, unsaved, and says whether it takes effect only now."""
     notice.completed_on, notice.address = completed_on, address
     if notice.state != Notice.State.INCOMPLETE:
         return False
     notice.first_received_on, notice.notified_on = notice.notified_on, completed_on
     _admit(notice, terms)
-    return True
+    return notice.state == Notice.State.OPEN
 
 
 def _admit(notice: Notice, terms: rules.Terms) -> None:

@@ -66,6 +66,20 @@ def judge(notice: Notice, terms: rules.Terms) -> Verdict:
     return Verdict(in_cover, cover, timing.on_time, why, bar)
 
 
+def counts_if_harvested(
+    terms: rules.Terms,
+    loss: rules.Loss,
+    zone: str,
+    harvested_on: date | None,
+    stored_on: date | None,
+) -> bool:
+    """Whatever the policy's own period: for telling whether other harvest days would matter."""
+    return rules.check_loss(
+        terms, loss, cover_from=date.min, cover_until=None,
+        harvested_on=harvested_on, stored_on=stored_on, zone=zone,
+    ).counts  # fmt: skip
+
+
 def inspection_day(notice: Notice, terms: rules.Terms) -> date | None:
     harvested_on = notice.parcel.harvested_on if notice.parcel else None
     owed = rules.inspection_owed(
@@ -102,18 +116,18 @@ def _cover(notice: Notice, terms: rules.Terms) -> tuple[bool, Reason]:
 def _timing(notice: Notice, terms: rules.Terms) -> rules.LossCheck:
     return rules.check_notice(
         terms,
-        _loss(notice),
+        loss_of(notice),
         harvested_on=notice.parcel.harvested_on if notice.parcel else None,
         expected_harvest_on=notice.expected_harvest_on,
     )
 
 
 def term_of(notice: Notice, terms: rules.Terms) -> Reason:
-    due = rules.notice_day(terms, _loss(notice))
+    due = rules.notice_day(terms, loss_of(notice))
     return Reason("on_time" if due else "no_term", due, terms.article("deadlines.notice"))
 
 
-def _loss(notice: Notice) -> rules.Loss:
+def loss_of(notice: Notice) -> rules.Loss:
     return rules.Loss(
         notice.risk,
         notice.occurred_on,

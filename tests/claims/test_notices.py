@@ -100,7 +100,7 @@ def test_lateness_runs_from_knowing_and_is_only_flagged(application, notify, sai
     assert (notice.state, verdict(notice).on_time) == ("open", on_time)
 
 
-def test_in_1981_a_late_notice_is_barred_unless_it_was_impeded(insure, notify):
+def test_in_1981_a_late_notice_is_barred_unless_it_was_impeded(insure, notify, appraise):
     vines = invented.parcel(crop="uva-tinta", price=Decimal(14))
     entry = invented.entry(0, vines, modality="", signed_on=date(1981, 4, 14))
     (application,) = insure(entry, line=load_line("vinedo-helada-1981"), paid_on=date(1981, 4, 14))
@@ -110,6 +110,9 @@ def test_in_1981_a_late_notice_is_barred_unless_it_was_impeded(insure, notify):
         notice=notice, reason="Aislado", impeded_until=date(1981, 5, 2), by=None
     )
     assert (notice.state, verdict(notice).on_time) == ("open", True)
+    appraise(notice, 3000)
+    with pytest.raises(Refusal, match="acta está firmada"):
+        harvest(application, date(1981, 4, 30))
 
 
 def test_lanzarote_times_notices_by_cause_and_harvest(insure, notify):
@@ -229,6 +232,30 @@ def test_a_harvest_marks_the_claim_and_cannot_undo_an_acta(
     assert harvest(application, date(1993, 9, 2), staff) == 2
 
 
+def test_an_early_harvest_cannot_undo_the_acta_of_a_risk_bound_to_a_zone(
+    sunflower, change_terms, insure, notify, appraise
+):
+    risks = [risk.model_dump() | {"zones": ["I"]} for risk in sunflower.current.terms.risks]
+    line = change_terms(sunflower, zones=[{"code": "I", "name": "Zona I"}], risks=risks)
+    (application,) = insure(invented.entry(0, invented.parcel(zone="I")), line=line)
+    notice, early = notify(application), date(1993, 7, 9)
+    appraise(notice, 3000)
+    with pytest.raises(Refusal, match="acta está firmada"):
+        harvest(application, early)
+    with pytest.raises(Refusal, match="firmada"):
+        appraise(notice, 3000, harvested_on=early)
+
+
+def test_a_notice_rejected_on_completion_leaves_its_claim_settled(application, notify, appraise):
+    void = notify(application, 2, occurred_on=date(1993, 9, 2), address="")
+    appraise(notify(application), 3000)
+    harvest(application, date(1993, 9, 1))
+    settle_claims(line=application.line, ids=[void.claim_id], on=TODAY, by=None)
+    later = {"completed_on": date(1993, 9, 3), "address": "Mayor 1", "today": TODAY, "by": None}
+    assert complete_notice(notice=void, **later).state == "rejected"
+    assert Claim.objects.get().is_settled
+
+
 def test_a_fire_has_one_statement_and_is_shared_by_real_production(insure, notify):
     wheat = [invented.parcel(crop="trigo", parcel=number) for number in "12"]
     entry = invented.entry(0, *wheat, modality="", signed_on=date(1986, 4, 1))
@@ -238,7 +265,11 @@ def test_a_fire_has_one_statement_and_is_shared_by_real_production(insure, notif
     # 15 August is a holiday, and a weekend follows.
     assert fire.statement_day(first, farm.version.terms) == date(1986, 8, 19)
     day = date(1986, 8, 18)
-    fire.record_statement(notice=first, court="La Roda", statement_on=day, today=TODAY, by=None)
+    stated = {"notice": first, "court": "La Roda", "today": TODAY, "by": None}
+    fire.record_statement(statement_on=day, statement_copy_on=day, **stated)
+    with pytest.raises(Refusal) as refused:
+        fire.record_statement(statement_on=date(1986, 8, 19), **stated)
+    assert refused.value.problems[0].field == "statement_copy_on"
     real_kg = {first.pk: Decimal(10_000), second.pk: Decimal(20_000)}
     with pytest.raises(Refusal):
         fire.share_burnt_harvest(notice=first, burnt_kg=Decimal(30_001), real_kg=real_kg, by=None)

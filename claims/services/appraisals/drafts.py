@@ -7,6 +7,7 @@ from typing import Any
 
 from claims.models import Appraisal, Notice
 from claims.models.appraisals import FIGURES
+from claims.services.verdicts import counts_if_harvested
 from policies.models import Application
 from tariffs import rules
 
@@ -77,11 +78,8 @@ class Draft:
         return tuple(sorted(losses, key=attrgetter("occurred_on")))
 
     def _counted(self, figures: dict[str, Any]) -> list[bool]:
-        days = {name: figures[name] for name in PARCEL_DAYS}
-        return [
-            rules.check_loss(self.terms, loss, cover_from=date.min, cover_until=None, **days).counts
-            for loss in self._rules_losses()
-        ]
+        zone, days = self.file.zone, _days(figures)
+        return [counts_if_harvested(self.terms, loss, zone, *days) for loss in self._rules_losses()]
 
 
 def load_drafts(entries: Sequence[Found]) -> list[Draft]:
