@@ -14,6 +14,8 @@ from django.utils.translation import gettext_lazy as _
 class OfficeAdminSite(admin.AdminSite):
     site_header = site_title = "Tempero"
     index_title = _("Stored data")
+    # Our tables are wide, and the index already lists every model.
+    enable_nav_sidebar = False
 
     def has_permission(self, request: HttpRequest) -> bool:
         return getattr(request.user, "works_for_pool", False)

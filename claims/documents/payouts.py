@@ -73,7 +73,7 @@ def payment_list_pdf(batch: PayoutBatch) -> bytes:
     }
     blocks = [
         pdf.key_values(facts),
-        *_tables(_list_headers(), rows, total, figures=1, widths=[11, 21, 11, 15, 27, 15]),
+        *_tables(_list_headers(), rows, total, figures=1, widths=[11, 20, 11, 13, 27, 18]),
         pdf.signatures(
             f"{capfirst(_('prepared by'))}: {batch.prepared_by}",
             f"{capfirst(_('approved by'))}: {batch.approved_by}",

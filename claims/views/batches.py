@@ -160,4 +160,4 @@ urlpatterns = [
     path("ordenes-de-pago/<int:pk>/fichero/<slug:kind>/", download, name="batch_file"),
 ]
 menu = [MenuItem(_("Payout batches"), "claims:batches", Group.MONEY, "building-bank", order=62)]
-panels = [Panel(to_approve, (Role.MANAGER,), order=5)]
+panels = [Panel(to_approve, (Role.MANAGER,), order=3)]

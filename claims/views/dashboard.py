@@ -1,6 +1,7 @@
 """Premium, claims, loss ratio and days to pay, by line, province and tomador."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse
@@ -47,7 +48,9 @@ def dashboard(request: HttpRequest) -> HttpResponse:
     by_line, by_province = scope.by_line(), scope.by_province()
     by_tomador = list(scope.by_tomador(LARGEST_TOMADORES))
     mapped = asked if (asked := request.GET.get("map", "")) in MAPPED else "loss_ratio"
-    leading = by_province if len(by_line) == 1 else by_line
+    # A line goes by its code: its name is too long for an axis.
+    coded = [replace(row, name=row.key) for row in by_line]
+    leading = by_province if len(by_line) == 1 else coded
     context = {
         "form": form,
         "scope": scope,
@@ -137,7 +140,11 @@ def _bars(rows: list[Row], series: dict[str, Any]) -> dict[str, Any]:
         for label, read in series.items()
     ]
     data = {"labels": [row.name for row in rows], "datasets": datasets}
-    options = {"indexAxis": "y", "plugins": {"legend": {"display": len(series) > 1}}}
+    options = {
+        "indexAxis": "y",
+        "plugins": {"legend": {"display": len(series) > 1}},
+        "scales": {"x": {"ticks": {"format": {"notation": "compact"}}}},
+    }
     return {"type": "bar", "data": data, "options": options}
 
 

@@ -22,7 +22,7 @@ from claims.services.payouts.shares import OWED
 from common.counting import are_many, count_at_a_glance, glance_at
 from common.formats import format_units
 from office.access import allow, signed_in
-from office.lists import ListPage, MoneyColumn, NumberColumn, Table
+from office.lists import AsideColumn, ListPage, MoneyColumn, NumberColumn, Table
 from office.models import AuditEntry, Role
 from office.navigation import Group, MenuItem, Panel
 from office.pages import form_page, run_action
@@ -38,7 +38,7 @@ class ClaimTable(Table):
     insured = tables.Column(
         _("insured"), "application__insured", order_by="application__insured__search_text"
     )
-    tomador = tables.Column(
+    tomador = AsideColumn(
         _("tomador"), "application__tomador", order_by="application__tomador__search_text"
     )
     settled = MoneyColumn()

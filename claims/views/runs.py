@@ -1,10 +1,11 @@
 """Staff preview a settlement, start it, watch it, and read what it did."""
 
+from collections import Counter
 from typing import Any
 
 import django_filters
 import django_tables2 as tables
-from django.db.models import OuterRef, QuerySet, Subquery, Sum
+from django.db.models import Count, OuterRef, QuerySet, Subquery, Sum
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
@@ -15,11 +16,12 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from claims.forms.runs import RunForm
 from claims.models import RunChunk, RunItem, Settlement, SettlementRun
-from claims.services import runs
+from claims.services import readiness, runs
 from claims.services.awards import why_listed
 from claims.views.settlements import SettlementList
 from office.access import allow, signed_in
 from office.lists import (
+    AsideColumn,
     DayColumn,
     Link,
     ListPage,
@@ -36,14 +38,14 @@ from office.pages import form_page, run_action
 
 class RunTable(Table):
     id = tables.Column(_("settlement run"), linkify=True)
-    line = tables.Column()
+    line = AsideColumn()
     on = DayColumn()
-    origin = tables.Column()
+    origin = AsideColumn()
     state = StateColumn()
     settled = NumberColumn(_("claims settled"))
     set_aside = NumberColumn(_("claims set aside"))
     amount = MoneyColumn(_("amount"))
-    entered_at = MomentColumn(_("Started at"))
+    entered_at = MomentColumn(_("Started at"), attrs={"td": {"class": "fs-5 text-secondary"}})
 
     def render_id(self, record: SettlementRun) -> str:
         return str(record)
@@ -78,7 +80,7 @@ class ItemTable(Table):
         order_by="claim__application__insured__search_text",
     )
     nif = tables.Column(_("NIF"), "claim__application__nif")
-    tomador = tables.Column(
+    tomador = AsideColumn(
         _("tomador"),
         "claim__application__tomador",
         order_by="claim__application__tomador__search_text",
@@ -93,6 +95,14 @@ class ItemTable(Table):
 
 class ItemFilter(django_filters.FilterSet):
     outcome = django_filters.ChoiceFilter(choices=RunItem.Outcome.choices, label=_("Result"))
+    hold = django_filters.ChoiceFilter(
+        choices=[(hold.code, hold.text) for hold in (readiness.UNPAID, *readiness.HOLDS)],
+        label=_("Why"),
+        method="held_by",
+    )
+
+    def held_by(self, items: QuerySet[RunItem], _name: str, code: str) -> QuerySet[RunItem]:
+        return items.filter(holds__regex=rf"(^| ){code}( |$)")
 
 
 class ItemList(ListPage):
@@ -152,10 +162,20 @@ def _progress(run: SettlementRun) -> dict[str, Any]:
     return {"run": run, "totals": totals, "percent": percent, "currency": run.currency}
 
 
+def _holds(run: SettlementRun) -> list[tuple[str, str, int]]:
+    """Each reason's code and text, and how many claims it holds back, the commonest first."""
+    counts: Counter[str] = Counter()
+    for codes, count in run.items.exclude(holds="").values_list("holds").annotate(Count("pk")):
+        counts.update(dict.fromkeys(codes.split(), count))
+    return [(code, readiness.reasons([code])[0], count) for code, count in counts.most_common()]
+
+
 @allow(Role.STAFF)
 def run_page(request: HttpRequest, pk: int) -> HttpResponse:
     run = _run(pk)
     context = _progress(run) | {"is_ahead": run.on > timezone.localdate()}
+    if context["totals"]["held"] and not run.is_running:
+        context["holds"] = _holds(run)
     return render(request, "claims/settlement/run.html", context)
 
 

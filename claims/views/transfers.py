@@ -40,7 +40,7 @@ class TransferTable(Table):
     paid_on = DayColumn(_("payment day"), "batch__paid_on")
     name = tables.Column(order_by="search_text")
     paid_to = tables.Column()
-    iban_shown = tables.Column(_("IBAN"), order_by="iban", attrs=_UNBROKEN)
+    iban_shown = tables.Column(_("IBAN"), order_by="iban", default=_("By cheque"), attrs=_UNBROKEN)
     state = StateColumn()
     amount = MoneyColumn()
 
@@ -96,6 +96,7 @@ class Breakdown(ListPage):
     title = _("Breakdown of a payment")
     table_class = ItemTable
     search_fields = ("claim__application__insured__search_text",)
+    search_hint = _("Name or NIF")
 
     def get_queryset(self) -> QuerySet[BatchItem]:
         self.transfer = get_object_or_404(visible(self.user), pk=self.kwargs["pk"])
@@ -147,6 +148,7 @@ def record_return(request: HttpRequest, pk: int) -> HttpResponseBase:
         lambda data: return_transfer(transfer=transfer, today=today, by=signed_in(request), **data),
         title=_("Record a return"),
         intro=_("All that it paid will be owed again. Do this only once the money is back."),
+        submit=_("Record a return"),
         back=transfer,
         crumbs=[(f"{transfer} · {transfer.name}", transfer)],
         initial={"returned_on": today},

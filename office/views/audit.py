@@ -6,13 +6,14 @@ import django_filters
 import django_tables2 as tables
 from django.apps import apps
 from django.conf import settings
+from django.contrib.contenttypes.models import ContentType
 from django.db.models import QuerySet
-from django.urls import path
+from django.urls import path, reverse
 from django.utils.text import capfirst
 from django.utils.timezone import make_aware
 from django.utils.translation import gettext_lazy as _
 
-from office.lists import DayFilter, ListPage, MomentColumn, Table
+from office.lists import AsideColumn, DayFilter, ListPage, MomentColumn, Table
 from office.models import AuditEntry, Role, User
 from office.navigation import Group, MenuItem
 
@@ -44,11 +45,23 @@ class AuditFilters(django_filters.FilterSet):
         return rows.filter(at__lte=make_aware(datetime.combine(day, time.max)))
 
 
+def _record_url(record: AuditEntry) -> str | None:
+    """By way of the admin's redirect, so that the list need not load each record."""
+    try:
+        model = apps.get_model(record.subject_type)
+    except LookupError:
+        return None
+    if not hasattr(model, "get_absolute_url"):
+        return None
+    kind = ContentType.objects.get_for_model(model)
+    return reverse("admin:view_on_site", args=[kind.pk, record.subject_id])
+
+
 class AuditTable(Table):
     at = MomentColumn(order_by="pk", orderable=True)
-    user = tables.Column(default=_("Automatic"))
-    subject_type = tables.Column()
-    summary = tables.Column()
+    user = AsideColumn(default=_("Automatic"))
+    subject_type = AsideColumn()
+    summary = tables.Column(linkify=_record_url)
     text = tables.Column(_("Action"))
 
     class Meta:

@@ -19,4 +19,4 @@ def queues_panel(request: HttpRequest) -> Built:
 
 
 urlpatterns = [path("", home, name="home")]
-panels = [Panel(queues_panel, (Role.STAFF,), order=10)]
+panels = [Panel(queues_panel, (Role.STAFF,), order=4)]

@@ -1,3 +1,4 @@
+import re
 from decimal import Decimal
 
 import pytest
@@ -25,3 +26,11 @@ def test_an_entry_reads_as_a_sentence_and_is_found_without_accents(entry):
 def test_the_database_refuses_to_rewrite_the_log(entry, change):
     with pytest.raises(IntegrityError, match="append-only"), transaction.atomic():
         change(AuditEntry.objects.all())
+
+
+def test_an_entry_leads_to_its_record_if_that_has_a_page(client, entry, tomador):
+    audit.record(None, "Seen", tomador)
+    client.force_login(entry.user)
+    assert "/admin/r/" not in client.get("/auditoria/?q=12.50").text
+    link = re.search(r'/admin/r/[^"]+', client.get("/auditoria/").text)[0]
+    assert client.get(link).url.endswith(tomador.get_absolute_url())

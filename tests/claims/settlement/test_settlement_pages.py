@@ -53,6 +53,8 @@ def test_staff_preview_and_then_settle(client, staff, hailed, sunflower, at_once
     sheet = client.get(url("run_items", run.pk), {"export": "csv"}).getvalue().decode()
     assert "270000" in sheet
     assert "aún en garantía" in sheet
+    ((code, _text, count),) = preview.context["holds"]
+    assert client.get(url("run_items", run.pk), {"hold": code}).context["count"] == count == 1
     assert not Settlement.objects.exists()
 
     with at_once():
