@@ -2,6 +2,8 @@
 
 11 opens an account's period, 22 is a movement, 23 its text, 24 its foreign amount, 33 closes the
 period and 88 the file. Amounts have two implied decimals, whatever the currency.
+
+Not csb43: strict, it refuses references with letters; lenient, it only warns of wrong totals.
 """
 
 import re
