@@ -16,7 +16,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from tqdm import tqdm
 
-from common.errors import Problem, Refusal
+from common.errors import Problem, Refusal, as_errors
 from common.parsing import parse_day, parse_number, read_number
 
 
@@ -77,8 +77,7 @@ class OfficeCommand(BaseCommand):
 
     def _print_problems(self, problems: list[Problem], *, as_json: bool) -> None:
         if as_json:
-            errors = [{"row": p.row, "field": p.field, "message": p.message} for p in problems]
-            self.stdout.write(_as_json({"errors": errors}))
+            self.stdout.write(_as_json(as_errors(problems)))
         else:
             self.stderr.write("\n".join(map(describe_problem, problems)))
 

@@ -36,3 +36,8 @@ class Refusal(Exception):
 def refuse_any(problems: list[Problem]) -> None:
     if problems:
         raise Refusal.of(problems)
+
+
+def as_errors(problems: Iterable[Problem]) -> dict[str, object]:
+    """A refusal as programs read it, from a command or from the API."""
+    return {"errors": [{"row": p.row, "field": p.field, "message": p.message} for p in problems]}

@@ -23,6 +23,7 @@ from .declarations import NewDeclaration, Replacement
 from .errors import answers
 from .figures import Amounts, Figure, Step, amounts_of, fields_of, figure, steps_of
 from .lines import named_line
+from .links import leads_to
 from .paging import OfInsured, Page, page
 from .parsing import Id
 from .states import ApplicationState
@@ -172,7 +173,11 @@ def list_applications(request: Call, filters: Query[ApplicationFilter]) -> Any:
     return page(rows, filters, _summary, line__code=filters.line, **asked)
 
 
-@router.post("/applications", response=answers(201, ApplicationDetail, 409))
+@router.post(
+    "/applications",
+    response=answers(201, ApplicationDetail, 409),
+    openapi_extra=leads_to(201, "read_application", "replace_draft", "discard"),
+)
 @write(201)
 def create_draft(request: Call, body: NewDeclaration, key: Key = None) -> ApplicationDetail:
     """Adds a draft to the tomador's colectivo for the line, which is opened if need be."""

@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from django.utils.translation import gettext as _
-from pydantic import ConfigDict, Field, StrictBool
+from pydantic import Field, StrictBool
 
 from common.errors import Refusal
 from policies.models import Application
@@ -13,7 +13,7 @@ from policies.services.members import Details
 from tariffs import rules
 from tariffs.case_input import Day, Number
 
-from .parsing import Code, Count, Email, Iban, Input, Nif, text
+from .parsing import Code, Count, Email, Iban, Input, Nif, example, text
 
 Place = Annotated[int, Field(strict=True, ge=1, le=99)]
 _INVENTED: dict = {
@@ -85,14 +85,12 @@ class Declaration(Input):
 
 
 class NewDeclaration(Declaration):
-    model_config = ConfigDict(
-        json_schema_extra={"examples": [{"line": "girasol-1993", **_INVENTED}]}
-    )
+    model_config = example(line="girasol-1993", **_INVENTED)
 
     line: Code
 
 
 class Replacement(Declaration):
-    model_config = ConfigDict(json_schema_extra={"examples": [{"revision": 1, **_INVENTED}]})
+    model_config = example(revision=1, **_INVENTED)
 
     revision: Count = Field(description="The one last read. It is refused if the draft has moved.")

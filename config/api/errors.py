@@ -12,7 +12,7 @@ from ninja import NinjaAPI
 from ninja.errors import AuthenticationError, HttpError, ValidationError
 from pydantic import BaseModel, Field
 
-from common.errors import Problem, Refusal
+from common.errors import Problem, Refusal, as_errors
 from office.middleware import Handler
 from policies.services.idempotency import KeyReused
 from tariffs.cases import input_problem
@@ -61,8 +61,7 @@ def answers(status: int, schema: Any, *others: int) -> dict[Any, Any]:
 
 
 def refusal(status: int, problems: Iterable[Problem]) -> HttpResponse:
-    errors = [{"row": p.row, "field": p.field, "message": p.message} for p in problems]
-    response = JsonResponse({"errors": errors}, status=status)
+    response = JsonResponse(as_errors(problems), status=status)
     if status == 401:
         response["WWW-Authenticate"] = "Bearer"
     return response

@@ -1,11 +1,11 @@
 """The published lines, with their terms and rates."""
 
-from typing import Any
+from typing import Annotated, Any
 
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
-from ninja import Query, Router
+from ninja import Path, Query, Router
 from pydantic import BaseModel, Field
 
 from common.errors import Refusal
@@ -19,6 +19,8 @@ from .figures import Figure, fields_of, figure
 from .paging import Page, Paging, page
 
 router = Router(tags=["Lines"])
+
+LineCode = Annotated[str, Path(example="girasol-1993")]
 
 
 class LineSummary(BaseModel):
@@ -83,7 +85,7 @@ def list_lines(request: Call, paging: Query[Paging]) -> Any:
 
 
 @router.get("/lines/{code}", response=answers(200, LineDetail))
-def read_line(request: Call, code: str) -> LineDetail:
+def read_line(request: Call, code: LineCode) -> LineDetail:
     """The terms of the version that prices new declarations."""
     line = get_object_or_404(_lines(request), code=code)
     assert line.current is not None
@@ -95,7 +97,7 @@ def read_line(request: Call, code: str) -> LineDetail:
 
 
 @router.get("/lines/{code}/rates", response=answers(200, Page[Rate]))
-def list_rates(request: Call, code: str, filters: Query[RateFilter]) -> Any:
+def list_rates(request: Call, code: LineCode, filters: Query[RateFilter]) -> Any:
     line = get_object_or_404(_lines(request), code=code)
     rates = TariffRate.objects.filter(version=line.current)
     return page(rates, filters, _rate, province=filters.province)

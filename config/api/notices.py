@@ -24,8 +24,9 @@ from .applications import applications_of
 from .callers import Call
 from .errors import answers
 from .figures import fields_of
+from .links import leads_to
 from .paging import OfInsured, Page, page
-from .parsing import Code, Count, Id, Input, text
+from .parsing import Code, Count, Id, Input, example, text
 from .states import NoticeState
 from .writing import Key, write
 
@@ -41,9 +42,18 @@ class Particulars(Input):
 
 
 class NewNotice(Particulars):
+    model_config = example(
+        application_id=1,
+        parcel=1,
+        risk="pedrisco",
+        occurred_on="1993-07-10",
+        notified_on="1993-07-12",
+        urgent=True,
+    )
+
     application_id: Count
     parcel: Count | None = Field(None, description="Its number. None for a cooperative's own loss.")
-    risk: Code = Field(description=f"One of the line's, or `{OTHER_CAUSE}`.", examples=["pedrisco"])
+    risk: Code = Field(description=f"One of the line's, or `{OTHER_CAUSE}`.")
     occurred_on: Day
     notified_on: Day | None = Field(None, description=_TODAY_UNLESS_PAST)
     known_on: Day | None = None
@@ -53,6 +63,12 @@ class NewNotice(Particulars):
 
 
 class Completion(Particulars):
+    model_config = example(
+        address="Calle Inventada, 1",
+        account="Granizó durante diez minutos.",
+        completed_on="1993-07-13",
+    )
+
     address: Annotated[str, text(250, least=1)]
     completed_on: Day | None = Field(None, description=_TODAY_UNLESS_PAST)
 
@@ -165,7 +181,11 @@ def list_notices(request: Call, filters: Query[NoticeFilter]) -> Any:
     )
 
 
-@router.post("/notices", response=answers(201, NoticeDetail, 409))
+@router.post(
+    "/notices",
+    response=answers(201, NoticeDetail, 409),
+    openapi_extra=leads_to(201, "read_notice", "complete"),
+)
 @write(201)
 def notify(request: Call, body: NewNotice, key: Key = None) -> NoticeDetail:
     """Gives notice of one loss on one parcel. One out of cover is recorded, as `rejected`."""

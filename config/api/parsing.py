@@ -29,6 +29,10 @@ class Input(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
 
+def example(**body: Any) -> ConfigDict:
+    return ConfigDict(json_schema_extra={"examples": [body]})
+
+
 def text(most: int, *, least: int = 0, lines: bool = False) -> StringConstraints:
     pattern = _LINES if lines else _ONE_LINE
     return StringConstraints(

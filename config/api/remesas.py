@@ -23,8 +23,9 @@ from .callers import Call
 from .errors import answers
 from .figures import Amounts, Figure, amounts_of, fields_of, figure
 from .lines import named_line
+from .links import leads_to
 from .paging import OfLine, Page, page
-from .parsing import Code, Count, Id, Input
+from .parsing import Code, Count, Id, Input, example
 from .states import RemesaState
 from .writing import Key, write
 
@@ -32,7 +33,9 @@ router = Router(tags=["Remesas"])
 
 
 class Drafts(Input):
-    line: Code = Field(examples=["girasol-1993"])
+    model_config = example(line="girasol-1993")
+
+    line: Code
     application_ids: list[Count] | None = Field(
         None, min_length=1, description="Leave it out for all the colectivo's drafts."
     )
@@ -120,7 +123,11 @@ def list_remesas(request: Call, filters: Query[RemesaFilter]) -> Any:
     return page(_remesas(request), filters, _summary, line__code=filters.line, state=filters.state)
 
 
-@router.post("/remesas", response=answers(201, RemesaDetail, 409))
+@router.post(
+    "/remesas",
+    response=answers(201, RemesaDetail, 409),
+    openapi_extra=leads_to(201, "read_remesa", "withdraw"),
+)
 @write(201)
 def send(request: Call, body: Sending, key: Key = None) -> RemesaDetail:
     """Sends signed drafts. They give no cover until the remesa is paid."""

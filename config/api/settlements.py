@@ -15,6 +15,7 @@ from common.money import Currency
 from .callers import Call
 from .errors import answers
 from .figures import Figure, Step, fields_of, steps_of
+from .links import leads_to
 from .paging import OfInsured, Page, page
 from .parsing import Id
 
@@ -81,7 +82,11 @@ def _parcel(number: int, row: ParcelFigures, currency: Currency) -> SettledParce
     )
 
 
-@router.get("/settlements", response=answers(200, Page[SettlementSummary]))
+@router.get(
+    "/settlements",
+    response=answers(200, Page[SettlementSummary]),
+    openapi_extra=leads_to(200, "read_settlement", id_at="/items/0/id"),
+)
 def list_settlements(request: Call, filters: Query[SettlementFilter]) -> Any:
     return page(
         _settlements(request).defer("steps", "parcels", "claim__application__receipt_steps"),

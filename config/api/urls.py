@@ -1,7 +1,10 @@
 """The API's addresses, and its reference."""
 
+from typing import Any
+
 from django.urls import URLPattern, URLResolver
 from ninja import NinjaAPI, Swagger
+from ninja.operation import Operation
 
 from office.access import public
 
@@ -15,9 +18,27 @@ as `Authorization: Bearer …`.
 
 Amounts are decimal strings in the line's currency, and dates are ISO. Explanations and refusals
 are in Spanish, or in English with `Accept-Language: en`. A refusal saves nothing.
+
+The examples are invented. Those of a declaration and a remesa work as they stand, on the 1993
+sunflower line.
 """
 
-api = NinjaAPI(
+
+class Api(NinjaAPI):
+    _reference: Any = None
+
+    def get_openapi_schema(self, **options: Any) -> Any:
+        """Built once: it takes half a second, and anyone may ask for it."""
+        if self._reference is None:
+            self._reference = super().get_openapi_schema(**options)
+        return self._reference
+
+    def get_openapi_operation_id(self, operation: Operation) -> str:
+        """Generated clients name their methods after it, so it leaves out our modules."""
+        return operation.view_func.__name__
+
+
+api = Api(
     title="Tempero API",
     version="1",
     description=DESCRIPTION,

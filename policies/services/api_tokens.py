@@ -67,7 +67,7 @@ def revoke_token(*, token: ApiToken, now: datetime, by: User | None) -> None:
 
 
 def find_token(secret: str) -> ApiToken | None:
-    tokens = ApiToken.objects.filter(revoked_at=None).select_related("user", "tomador")
+    tokens = ApiToken.objects.filter(revoked_at=None).select_related("user__clerk", "tomador")
     token = tokens.filter(digest=sha256_of(secret)).first()
     return token if token and not token.has_expired() else None
 

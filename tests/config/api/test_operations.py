@@ -203,6 +203,29 @@ def test_lists_make_no_query_per_row(program, hailed, settle):
         assert len(queries) == 2
 
 
+def test_the_references_examples_work(program, insure):
+    schemas = api.get_openapi_schema()["components"]["schemas"]
+    example = {name: each["examples"][0] for name, each in schemas.items() if "examples" in each}
+    draft = program.post("applications", example["NewDeclaration"]).json()
+    assert (
+        program.call("put", f"applications/{draft['id']}", example["Replacement"]).status_code
+        == 200
+    )
+    assert program.post("remesas", example["Sending"]).status_code == 201
+    (insured,) = insure(invented.entry(1))
+    notice = program.post("notices", example["NewNotice"] | {"application_id": insured.pk}).json()
+    completed = program.post(f"notices/{notice['id']}/completion", example["Completion"])
+    assert completed.json()["on_time"]
+
+
+def test_the_reference_links_to_every_operation_that_takes_an_id():
+    paths = api.get_openapi_schema()["paths"]
+    operations = [(path, each) for path, methods in paths.items() for each in methods.values()]
+    answers = [given for _path, each in operations for given in each["responses"].values()]
+    linked = {link["operationId"] for each in answers for link in each.get("links", {}).values()}
+    assert linked == {each["operationId"] for path, each in operations if "{id}" in path}
+
+
 @pytest.mark.parametrize("model", [Application, Remesa, Notice])
 def test_the_reference_gives_each_record_its_own_states(client, model):
     schemas = client.get("/api/v1/openapi.json").json()["components"]["schemas"]
