@@ -9,9 +9,6 @@ class ClaimsConfig(AppConfig):
 
     def ready(self) -> None:
         from claims.services.closing import guard
-        from claims.services.locks import follow_applications
-        from policies.services.pricing import revising
 
-        revising.connect(follow_applications)
         pre_migrate.connect(guard.lift, sender=self)
         post_migrate.connect(guard.install, sender=self)

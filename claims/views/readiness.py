@@ -19,11 +19,13 @@ from tariffs.models import Line
 
 def ready_to_settle(request: HttpRequest) -> tuple[str, dict[str, Any]] | None:
     oldest = Claim.objects.filter(CHANGED).order_by("pk")
-    due, today = glance_at(oldest.values_list("pk", "application__line")), timezone.localdate()
+    due = glance_at(oldest.values_list("pk", "application", "application__line"))
     lines: list[dict[str, Any]] = []
-    for line in Line.objects.filter(pk__in={line_id for _pk, line_id in due.rows}):
-        own = [pk for pk, line_id in due.rows if line_id == line.pk]
-        ready = readiness.ready_claims(line, today).filter(pk__in=own).count()
+    for line in Line.objects.filter(pk__in={line_id for *_keys, line_id in due.rows}):
+        own = {pk: application for pk, application, line_id in due.rows if line_id == line.pk}
+        # Both keys, or PostgreSQL may read all of the line's applications to join these few.
+        seen = {"pk__in": list(own), "application__pk__in": list(own.values())}
+        ready = readiness.ready_claims(line, timezone.localdate()).filter(**seen).count()
         lines.append({"line": line, "due": due.figure(len(own)), "ready": due.figure(ready)})
     unfinished = SettlementRun.objects.filter(is_preview=False, finished_at=None)
     context = {

@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.contrib import messages
-from django.db.models import QuerySet
+from django.db.models import OuterRef, QuerySet
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
@@ -20,6 +20,7 @@ from claims.models import Notice, Storm
 from claims.services.fact_dates import is_running, may_backdate
 from claims.services.harvests import record_harvest
 from claims.services.notices import Given, give_notices, report_storm
+from claims.services.readiness import any_of
 from common.formats import format_number
 from office.access import DESK, allow, signed_in
 from office.lists import ListPage, Table
@@ -27,6 +28,8 @@ from office.navigation import Group, MenuItem
 from office.pages import form_page
 from policies.models import Application, Colectivo, Parcel
 from tariffs.rules import Terms
+
+_UNSENT = (Application.State.DRAFT, Application.State.REPLACED)
 
 
 class ColectivoTable(Table):
@@ -55,8 +58,8 @@ class ChooseColectivo(ListPage):
     empty_hint = gettext_lazy("A colectivo appears here once it has sent a remesa.")
 
     def get_queryset(self) -> QuerySet[Colectivo]:
-        sent = _insured_parcels().values("application__colectivo")
-        colectivos = Colectivo.objects.visible_to(self.user).filter(pk__in=sent)
+        sent = Application.objects.filter(colectivo=OuterRef("pk")).exclude(state__in=_UNSENT)
+        colectivos = Colectivo.objects.visible_to(self.user).filter(any_of(sent))
         return colectivos.select_related("line", "tomador").order_by("-line__plan_year")
 
 
@@ -113,9 +116,7 @@ def harvest(
 
 
 def _insured_parcels() -> QuerySet[Parcel]:
-    return Parcel.objects.exclude(
-        application__state__in=(Application.State.DRAFT, Application.State.REPLACED)
-    )
+    return Parcel.objects.exclude(application__state__in=_UNSENT)
 
 
 def _terms(owner: Application | Colectivo) -> Terms:

@@ -1,13 +1,16 @@
 """Receipts as they are stored, and their repricing as a colectivo grows."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache
+from importlib.util import find_spec
 from operator import attrgetter
 
+from django.conf import settings
 from django.db.models import F, QuerySet
-from django.dispatch import Signal
 
 from common.bulk import update_rows
 from common.chunks import chunks
+from common.discovery import collect
 from common.money import Currency
 from office.services import deadlines
 from policies.models import Application, Colectivo
@@ -17,9 +20,6 @@ from policies.services.figures import keep_figures
 from tariffs import rules
 from tariffs.models import LineVersion
 from tariffs.wording import worded
-
-# Sent just before `applications` change, under their tomador's lock.
-revising = Signal()
 
 RECEIPT_FIELDS = (*AMOUNTS, "receipt_steps")
 PARCEL_FIELDS = (
@@ -94,5 +94,13 @@ def _requote(colectivo: Colectivo) -> None:
 
 def raise_revision(applications: QuerySet[Application], **changes: object) -> int:
     """Change applications so that open forms, and any settlement made of them, become stale."""
-    revising.send(Application, applications=applications)
+    for watch in _revision_watchers():
+        watch(applications)
     return applications.update(revision=F("revision") + 1, **changes)
+
+
+@cache
+def _revision_watchers() -> list[Callable[[QuerySet[Application]], None]]:
+    """From packages above this one. Each is told just before the applications change."""
+    packages = filter(find_spec, (f"{app}.watchers" for app in settings.PROJECT_APPS))
+    return [each for package in packages for each in collect(package, "revision_watchers")]

@@ -1,6 +1,7 @@
 """With the limits lowered to two, three claims take the paths of a national campaign."""
 
 import pytest
+from django.db.models import F
 
 from claims.models import Claim
 from claims.services.books.checking import differences
@@ -8,6 +9,7 @@ from claims.services.readiness import due_claims
 from common import counting
 from policies.models import Application, Colectivo
 from policies.services.pricing import raise_revision
+from tests.support.settled import amounts
 
 
 @pytest.fixture(autouse=True)
@@ -54,6 +56,14 @@ def test_an_old_claim_falls_due_with_its_application(client, staff, clerk, haile
     for stage, expected in (("to_settle", [oldest]), ("settled", newer[::-1]), ("disputed", [])):
         rows = client.get("/expedientes/", {"stage": stage}).context["rows"]
         assert [row.record for row in rows] == expected
+
+
+def test_a_run_finds_a_change_that_the_claim_was_not_told_of(hailed, settle):
+    [claim] = hailed(4000)
+    settle()
+    Application.objects.update(revision=F("revision") + 1, state="sent", cover_from=None)
+    settle()
+    assert amounts([claim]) == [[108_000, -108_000]]
 
 
 def test_the_books_check_a_large_colectivos_stored_totals(hailed):
