@@ -27,6 +27,7 @@ from office.lists import ListPage, Table
 from office.navigation import Group, MenuItem
 from office.pages import form_page
 from policies.models import Application, Colectivo, Parcel
+from policies.views.colectivos import visible_colectivo
 from tariffs.rules import Terms
 
 _UNSENT = (Application.State.DRAFT, Application.State.REPLACED)
@@ -65,8 +66,7 @@ class ChooseColectivo(ListPage):
 
 @allow(*DESK)
 def report_for_colectivo(request: HttpRequest, pk: int) -> HttpResponseBase:
-    user = signed_in(request)
-    colectivo = get_object_or_404(Colectivo.objects.visible_to(user), pk=pk)
+    user, colectivo = signed_in(request), visible_colectivo(request, pk)
 
     def save(data: dict[str, Any]) -> Storm:
         today = timezone.localdate()
