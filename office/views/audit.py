@@ -45,16 +45,19 @@ class AuditFilters(django_filters.FilterSet):
         return rows.filter(at__lte=make_aware(datetime.combine(day, time.max)))
 
 
-def _record_url(record: AuditEntry) -> str | None:
+def _kinds_with_pages() -> dict[str, int]:
+    """The content type of each model whose records have a page."""
+    return {
+        f"{kind.app_label}.{kind.model}": kind.pk
+        for kind in ContentType.objects.all()
+        if hasattr(kind.model_class(), "get_absolute_url")
+    }
+
+
+def _record_url(record: AuditEntry, table: "AuditTable") -> str | None:
     """By way of the admin's redirect, so that the list need not load each record."""
-    try:
-        model = apps.get_model(record.subject_type)
-    except LookupError:
-        return None
-    if not hasattr(model, "get_absolute_url"):
-        return None
-    kind = ContentType.objects.get_for_model(model)
-    return reverse("admin:view_on_site", args=[kind.pk, record.subject_id])
+    kind = table.with_pages.get(record.subject_type)
+    return reverse("admin:view_on_site", args=[kind, record.subject_id]) if kind else None
 
 
 class AuditTable(Table):
@@ -69,7 +72,7 @@ class AuditTable(Table):
 
     def __init__(self, rows: QuerySet[AuditEntry]) -> None:
         super().__init__(rows)
-        self.kinds = _kinds()
+        self.kinds, self.with_pages = _kinds(), _kinds_with_pages()
 
     def render_subject_type(self, value: str) -> str:
         return self.kinds.get(value, value)
