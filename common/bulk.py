@@ -37,7 +37,9 @@ def insert_rows(model: Model, fields: Sequence[str], rows: Iterable[Row], /, **s
     named, given = _fields(model, fields), _fields(model, list(shared))
     fixed, fresh = _defaults(model, [*named, *given])
     fixed.update(zip(given, shared.values(), strict=True))
-    fixed = {f: value for f, value in fixed.items() if value is not None or f.has_db_default()}
+    fixed = {
+        f: v for f, v in fixed.items() if v is not None or f.db_default is not models.NOT_PROVIDED
+    }
     columns = [*named, *fresh, *fixed]
     (constants,) = _prepare(list(fixed), [tuple(fixed.values())])
     if fresh:
@@ -183,7 +185,7 @@ def _write(
     if connection.vendor != "postgresql":
         insert = f"INSERT INTO {table} ({columns}) VALUES ({', '.join(['%s'] * len(fields))})"
         with connection.cursor() as cursor:
-            cursor.executemany(insert, ((*row, *constants) for row in rows))
+            cursor.executemany(insert, [(*row, *constants) for row in rows])
         return
     lines = _copy_lines(rows)
     if constants:  # A line break inside a value is escaped, so each of these ends a row.

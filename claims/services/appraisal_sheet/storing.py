@@ -86,8 +86,8 @@ class Writer:
             )  # fmt: skip
 
     def _audit(self, action: str, ids: Iterable[int]) -> None:
-        entries = ((pk, Notice.reference_of(pk), {}) for pk in ids)
-        audit.record_many(self.by, action, Notice, entries)
+        reference = Notice.reference_of
+        audit.record_many(self.by, action, Notice, ((pk, reference(pk), {}) for pk in ids))
 
 
 def _revisions(plan: Plan) -> dict[ClaimFile, int]:

@@ -89,10 +89,10 @@ def _apply_lapse(dispute: Dispute, today: date) -> bool:
     lock_tomadores_of([dispute.claim.application_id])
     standing = locked_standing(dispute, today)
     dispute = standing.dispute
-    if not standing.lapsed:
+    if (lapsed_on := standing.lapsed_on) is None:
         return False
     if not dispute.lapsed_on:
-        dispute.lapsed_on = standing.lapsed_on
+        dispute.lapsed_on = lapsed_on
         dispute.save()
         deadlines.refresh(Claim, [dispute.claim_id])
         action = gettext_noop("No expert was named by %(day)s, so the other side's report stands")
