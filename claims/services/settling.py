@@ -172,5 +172,5 @@ def _mark_settled(verdicts: list[Verdict], by: User | None) -> None:
             for claim, award in _decided(verdicts, Outcome.READY) + unchanged
         ),
     )
-    entries = [(claim.claim_id, Claim.reference_of(claim.claim_id), {}) for claim, _ in unchanged]
-    audit.record_many(by, _UNCHANGED, Claim, entries)
+    ids = [claim.claim_id for claim, _award in unchanged]
+    audit.record_many(by, _UNCHANGED, Claim, [(pk, Claim.reference_of(pk), {}) for pk in ids])

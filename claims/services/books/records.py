@@ -99,6 +99,7 @@ def _colectivo_totals() -> Iterator[Difference]:
     stored = Colectivo.objects.filter(figures__isnull=False).order_by("pk")
     label = Colectivo._meta.label_lower
     for pk, line_id, figures in stored.values_list("pk", "line", "figures"):
+        assert figures is not None
         added = add_up(pk)
         for name in AMOUNTS:
             if added[name] != figures[name]:
