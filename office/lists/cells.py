@@ -74,7 +74,7 @@ def _cell(table: Table, column: BoundColumn, show: Callable[..., Any]) -> Cell:
     fixed = {"table": table, "column": column.column, "bound_column": column}
 
     @cache
-    def labels_in(model: type) -> dict[Any, str]:
+    def labels_in(model: Any) -> dict[Any, str]:
         choices = getattr(column.accessor.get_field(model), "flatchoices", ())
         return {key: str(label) for key, label in choices}
 

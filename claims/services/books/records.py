@@ -96,7 +96,7 @@ def payout_differences() -> Iterator[Difference]:
 
 
 def _colectivo_totals() -> Iterator[Difference]:
-    stored = Colectivo.objects.filter(figures__isnull=False).order_by("pk")
+    stored: Any = Colectivo.objects.filter(figures__isnull=False).order_by("pk")
     label = Colectivo._meta.label_lower
     for pk, line_id, figures in stored.values_list("pk", "line", "figures"):
         assert figures is not None
