@@ -24,8 +24,8 @@ from office.services import jobs
 PRINT_JOB = "print_documents"
 KEPT_FOR = timedelta(days=7)
 AT_ONCE_PAGES = 100
-# A PDF is laid out in memory, so a longer printout comes as a zip of several.
-VOLUME = 2000
+# A PDF is laid out in memory, at some 250 kB a statement, so a longer printout is a zip of several.
+VOLUME = 500
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,10 @@ class Printout(ABC):
     def pages(self) -> int:
         """Roughly."""
         return self.rows.count()
+
+    @property
+    def rows_a_volume(self) -> int:
+        return VOLUME
 
     @property
     def name(self) -> str:
@@ -94,12 +98,13 @@ def write(printout: Printout, path: Path, progress: Callable[[int, int], None]) 
     ids = list(printout.rows.values_list("pk", flat=True))
     if not ids:
         raise Refusal(str(printout.if_empty))
+    size = printout.rows_a_volume
     volumes = (
-        pdf.render_pdf(_reporting(printout, part, at * VOLUME, len(ids), progress))
-        for at, part in enumerate(chunks(ids, VOLUME))
+        pdf.render_pdf(_reporting(printout, part, at * size, len(ids), progress))
+        for at, part in enumerate(chunks(ids, size))
     )
     path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-    is_single = len(ids) <= VOLUME
+    is_single = len(ids) <= size
     if is_single:
         path.write_bytes(next(volumes))
     else:

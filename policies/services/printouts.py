@@ -69,6 +69,10 @@ class RemesaList(Printout):
     def pages(self) -> int:
         return self.rows.count() // _ROWS_A_PAGE
 
+    @property
+    def rows_a_volume(self) -> int:
+        return super().rows_a_volume * _ROWS_A_PAGE
+
 
 OF_A_COLECTIVO: dict[str, type[Printout]] = {
     each.kind: each for each in (Declarations, Certificates, Receipts)
