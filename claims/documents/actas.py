@@ -149,7 +149,11 @@ def _calculation(content: Content) -> Iterator[pdf.Block]:
 
 
 def _answer(acta: Acta) -> Iterator[pdf.Block]:
-    yield pdf.heading(_("The insured's answer"))
+    """On one page with its amount, so that nobody signs a blank sheet."""
+    yield pdf.heading(_("The insured's answer"), room_mm=85)
+    if (amount := acta.content["amount"]) is not None:
+        shown = format_money(Decimal(amount), acta.content["currency"])
+        yield pdf.paragraph(_("The acta gives an indemnity of %(amount)s.") % {"amount": shown})
     if acta.outcome:
         signed = (acta.get_outcome_display(), acta.signer, format_date(acta.signed_on))
         yield pdf.notice(

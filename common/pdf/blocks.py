@@ -31,9 +31,9 @@ def pairs_of(pairs: Pairs) -> list[tuple[Any, Any]]:
     return list(pairs.items() if isinstance(pairs, Mapping) else pairs)
 
 
-def heading(text: object) -> Block:
-    """Never left alone at the foot of a page."""
-    return [CondPageBreak(28 * mm), typeset(text, _HEADING)]
+def heading(text: object, *, room_mm: int = 28) -> Block:
+    """Starts a new page if this one has less room left than that."""
+    return [CondPageBreak(room_mm * mm), typeset(text, _HEADING)]
 
 
 def paragraph(text: object) -> Block:

@@ -112,6 +112,12 @@ def test_a_harvest_recorded_while_the_form_was_open_is_kept(client, notice):
     assert Appraisal.objects.get().parcel.harvested_on == date(1993, 9, 20)
 
 
+def test_an_acta_is_signed_on_the_page_that_gives_its_amount(client, notice):
+    client.post(url("appraise", notice), typed(notice, "4.000", expected_kg="11.000"))
+    last = pdf_pages(client.get(url("current_acta", notice)).getvalue())[-1]
+    assert "resulta una indemnización de" in last and "o su representante" in last
+
+
 def test_a_signed_acta_asks_for_the_reason(client, notice, appraise):
     appraise(notice, 2000)
     data = typed(notice, "3000", revision=1)
