@@ -4,7 +4,8 @@
 (() => {
   const form = document.querySelector("form[data-keep]");
   const part = (name) => form.querySelector(`[data-${name}]`);
-  const PREFIX = "tempero.draft.";
+  // Signing out forgets all that starts with "tempero-draft:".
+  const PREFIX = "tempero-draft:field.";
   const key = `${PREFIX}${form.dataset.keep}.${location.pathname}`;
   const KEPT_MS = 30 * 24 * 3600 * 1000;
   const PATIENCE_MS = form.enctype === "multipart/form-data" ? 600_000 : 30_000;
