@@ -197,8 +197,9 @@ class AppraisalForm(FieldForm):
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
         if data.get("unit", "kg") != "kg":
+            text = _("A percentage must be from 0 to 100. For kilos, change the unit above.")
             for name in [n for n, v in data.items() if n.startswith("lost_") and v and v > 100]:
-                self.add_error(name, _("It must be from 0 to 100."))
+                self.add_error(name, text)
         if self.errors:
             return data
         losses = self._losses(data)

@@ -27,6 +27,7 @@ from office.lists import ListPage, Table
 from office.navigation import Group, MenuItem
 from office.pages import form_page
 from policies.models import Application, Colectivo, Parcel
+from policies.views.applications import crumb_of
 from policies.views.colectivos import visible_colectivo
 from tariffs.rules import Terms
 
@@ -161,13 +162,12 @@ def _picking_page(
         return render(request, "claims/parcel_rows.html", context | {"form": form})
     if len(only := list(parcels.values_list("pk", flat=True)[:2])) == 1:
         options["initial"] = options.get("initial", {}) | {"selected": only}
-    label = f"{owner.reference} · {owner.insured}" if isinstance(owner, Application) else owner
     return form_page(
         request,
         form_class,
         save,
         back=owner,
-        crumbs=[(label, owner)],
+        crumbs=[(owner, owner) if isinstance(owner, Colectivo) else crumb_of(owner)],
         template="claims/pick_parcels.html",
         context=context,
         parcels=parcels,

@@ -25,6 +25,10 @@ from tariffs import rules, wording
 State = Application.State
 
 
+def crumb_of(application: Application) -> tuple[str, str]:
+    return f"{application.reference} · {application.insured}", application.get_absolute_url()
+
+
 def visible_application(request: HttpRequest, pk: int) -> Application:
     visible = Application.objects.visible_to(signed_in(request))
     related = ("line__current", "version", "insured", "tomador", "colectivo", "remesa")
@@ -113,7 +117,7 @@ def edit_payee(request: HttpRequest, pk: int, kind: str) -> HttpResponseBase:
         ),
         done=_("The details are saved."),
         back=application,
-        crumbs=[(application, application)],
+        crumbs=[crumb_of(application)],
         application=application,
         kind=kind,
     )

@@ -20,7 +20,7 @@ from policies.forms import endorsements as forms
 from policies.models import Application, ChangeRequest
 from policies.services.endorsements import higher_yields, reductions
 from policies.services.endorsements.requests import asked_yields, may_date_requests, refuse_request
-from policies.views.applications import visible_application
+from policies.views.applications import crumb_of, visible_application
 from policies.views.endorsements import confirming_page, posted
 
 
@@ -43,7 +43,7 @@ def _asking_page(
         submit=_("Send the request"),
         done=_("The request is sent. Nothing changes until the Agrupación answers."),
         back=application,
-        crumbs=[(application, application)],
+        crumbs=[crumb_of(application)],
         application=application,
         dated=may_date_requests(application, user, today),
         initial={"received_on": today},
@@ -122,7 +122,7 @@ def refuse(request: HttpRequest, pk: int) -> HttpResponseBase:
         submit=_("Refuse the request"),
         done=_("The request is refused. The declaration stands as it was."),
         back=asked,
-        crumbs=[(asked.application, asked.application), (asked, asked)],
+        crumbs=[crumb_of(asked.application), (asked, asked)],
         initial={"on": today},
     )
 

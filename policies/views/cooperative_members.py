@@ -45,6 +45,7 @@ class MemberList(ListPage):
     title = _("Members' list")
     table_class = MemberTable
     search_fields = ("search_text",)
+    search_hint = _("Name or NIF")
     exportable = False
     empty_hint = _("Upload the members' list, or add them one by one.")
 

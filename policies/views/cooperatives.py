@@ -18,6 +18,7 @@ from policies.forms import cooperatives as forms
 from policies.models import Application, CooperativeCover, Refund, Tomador
 from policies.models.cooperatives import COSTS, FIGURES
 from policies.services.cooperatives import drafts, ending, signing, standing
+from policies.views.applications import crumb_of
 from tariffs import rules, wording
 from tariffs.models import Line
 
@@ -30,7 +31,7 @@ def visible_cover(request: HttpRequest, pk: int) -> CooperativeCover:
 
 
 def under(application: Application) -> dict[str, Any]:
-    return {"back": application, "crumbs": [(application.reference, application)]}
+    return {"back": application, "crumbs": [crumb_of(application)]}
 
 
 @allow(*DESK)

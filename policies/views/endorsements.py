@@ -23,7 +23,7 @@ from policies.services.endorsements.corrections import can_correct, correct_erro
 from policies.services.endorsements.recording import rehearse
 from policies.services.endorsements.substitutions import NewCrop, substitute_crop
 from policies.services.facts import facts_of
-from policies.views.applications import visible_application
+from policies.views.applications import crumb_of, visible_application
 from tariffs import wording
 from tariffs.forms.parcels import ParcelForm, shown_values
 from tariffs.views.places import place_setup
@@ -73,9 +73,8 @@ def confirming_page(
             page = effect_of(rehearsed) | {"seal": _seal(rehearsed)}
         except Refusal as refusal:
             form.add_refusal(refusal)
-    back = application.get_absolute_url()
     page |= {"form": form, "title": title, "intro": intro, "application": application}
-    page |= {"back": back, "crumbs": [(f"{application.reference} · {application.insured}", back)]}
+    page |= {"back": application.get_absolute_url(), "crumbs": [crumb_of(application)]}
     return render(request, template, page | context())
 
 
