@@ -15,6 +15,8 @@ from django.conf import settings
 from common.discovery import submodules
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
+# Django's checks import every page, which a worker never serves. `tempero check` runs them.
+os.environ.setdefault("CELERY_SKIP_CHECKS", "1")
 
 
 def broker_settings() -> dict[str, Any]:

@@ -2,22 +2,8 @@ from playwright.sync_api import expect
 
 from claims.models import Appraisal, Claim
 from tests.support import invented
+from tests.support.campaign_steps import fill, follow, submit
 from tests.support.pdf import pdf_pages
-
-
-def follow(page, name, within="main"):
-    page.locator(within).get_by_role("link", name=name).first.click()
-
-
-def fill(page, **values):
-    page.wait_for_load_state()
-    for name, value in values.items():
-        page.locator(f"main [name={name}]").fill(value)
-
-
-def submit(page):
-    with page.expect_navigation():
-        page.locator("main form[method=post] .btn-primary[type=submit]").click()
 
 
 def test_from_a_storm_through_a_dispute_to_the_final_acta(

@@ -64,7 +64,9 @@ def assert_work_waits(today):
 @pytest.mark.parametrize(
     "today", [date(2027, 1, 1), date(2028, 2, 29), date(2031, 12, 31)], ids=str
 )
-def test_a_campaign_is_running_whatever_the_day(db, time_machine, today):
+def test_a_campaign_is_running_whatever_the_day(db, time_machine, monkeypatch, today):
+    # Their days are fixed, and the next test loads them.
+    monkeypatch.setattr(loading, "WORKED_EXAMPLES", ())
     load_on(today, time_machine)
     assert_work_waits(today)
     for year in (today.year, today.year + 1):

@@ -18,14 +18,19 @@ def menu(page, name):
         group.locator(link).click()
 
 
-def follow(page, name):
+def follow(page, name, within="main"):
     with page.expect_navigation():
-        page.locator("main").get_by_role("link", name=name).first.click()
+        page.locator(within).get_by_role("link", name=name).first.click()
 
 
 def press(page, name):
     with page.expect_navigation():
         page.locator("main").get_by_role("button", name=name, exact=True).click()
+
+
+def submit(page):
+    with page.expect_navigation():
+        page.locator("main form[method=post] .btn-primary[type=submit]").click()
 
 
 def fill(page, **values):
@@ -100,8 +105,7 @@ def assign(page, adjuster):
     menu(page, "Asignación de peritos")
     follow(page, "Asignar 1")
     page.locator(f"[name=adjusters][value='{adjuster.pk}']").check()
-    with page.expect_navigation():
-        page.locator("main form[method=post] .btn-primary[type=submit]").click()
+    submit(page)
 
 
 def type_appraisal(page, on, expected_kg, lost_kg):
@@ -122,8 +126,7 @@ def sign_acta(page, on):
     follow(page, "Registrar la firma")
     page.get_by_role("radio", name=re.compile("^Conforme")).check()
     fill(page, signed_on=on)
-    with page.expect_navigation():
-        page.locator("main form[method=post] .btn-primary[type=submit]").click()
+    submit(page)
 
 
 def preview_settlement(page, year):
