@@ -1,5 +1,7 @@
 """The premium side of the books, checked against the records."""
 
+from collections import Counter, defaultdict
+
 from policies.models import (
     Account,
     Adjustment,
@@ -11,24 +13,33 @@ from policies.models import (
     Remesa,
     Reversal,
 )
-from policies.services.ledger import balance
+from policies.models.postings import Posting
 from policies.services.standing import BILLED, total, totals
 
 
+def _read_ledger():
+    """Each account's balance, and the entries by their kind of document."""
+    balances, entries = Counter(), defaultdict(list)
+    for kind, *values in LedgerEntry.objects.values_list("document_type", *Posting._fields):
+        entry = Posting(*values)
+        balances[entry.debit] += entry.amount
+        balances[entry.credit] -= entry.amount
+        entries[kind].append(entry)
+    return balances, entries
+
+
 def assert_premiums_balance():
-    entries = LedgerEntry.objects.all()
+    balances, entries = _read_ledger()
     billed = totals(Application.objects.filter(BILLED))
-    assert balance(entries, Account.PREMIUMS) == -billed["premium"]
-    assert balance(entries, Account.SURCHARGES) == -billed["surcharges"]
-    assert balance(entries, Account.BONUSES) == billed["bonuses"]
-    assert balance(entries, Account.STATE_SUBSIDY) == billed["subsidy"]
-    assert balance(entries, Account.REGIONAL_SUBSIDY) == billed["regional_subsidy"]
-    assert balance(entries, Account.RECEIVABLE) == total(Remesa.objects.all(), "owed")
-    assert balance(entries, Account.ON_ACCOUNT) == -total(Payment.objects.all(), "unapplied")
-    assert balance(entries, Account.REFUNDS_DUE) == -total(Refund.objects.all())
+    assert balances[Account.PREMIUMS] == -billed["premium"]
+    assert balances[Account.SURCHARGES] == -billed["surcharges"]
+    assert balances[Account.BONUSES] == billed["bonuses"]
+    assert balances[Account.STATE_SUBSIDY] == billed["subsidy"]
+    assert balances[Account.REGIONAL_SUBSIDY] == billed["regional_subsidy"]
+    assert balances[Account.RECEIVABLE] == total(Remesa.objects.all(), "owed")
+    assert balances[Account.ON_ACCOUNT] == -total(Payment.objects.all(), "unapplied")
+    assert balances[Account.REFUNDS_DUE] == -total(Refund.objects.all())
     assert not Remesa.objects.filter(owed__lt=0).exists()
     for model in (Remesa, Payment, Allocation, Adjustment, Refund, Reversal):
         due = [p.normalised() for each in model.objects.all() for p in each.postings() if p.amount]
-        booked = entries.filter(document_type=model._meta.label_lower)
-        fields = ("tomador_id", "booked_on", "leg", "debit", "credit", "amount")
-        assert sorted(booked.values_list(*fields)) == sorted(due)
+        assert sorted(entries[model._meta.label_lower]) == sorted(due)
