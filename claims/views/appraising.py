@@ -1,4 +1,4 @@
-"""The adjuster's forms: the inspection, the appraisal and the photos."""
+"""The adjuster's forms: the inspection and the appraisal."""
 
 from datetime import date
 from typing import Any
@@ -12,25 +12,22 @@ from django.utils.translation import gettext as _
 
 from claims.documents.actas import inspection_document
 from claims.forms.appraisals import AppraisalForm
-from claims.forms.field import InspectionForm, PhotoForm
-from claims.models import Appraisal, Claim, Inspection, Notice, Photo
+from claims.forms.field import InspectionForm
+from claims.models import Appraisal, Claim, Inspection, Notice
 from claims.models.inspections import INSPECTED
-from claims.services import photos
 from claims.services.appraisals import Found, Lost, record_appraisal
 from claims.services.appraisals.drafts import BLANK, load_drafts
 from claims.services.inspections import record_inspection, standing_notices
 from claims.views.field_pages import (
     APPRAISERS,
+    PARCEL_PATH,
     asks_for_preview,
     field_page,
-    file_url,
     preview,
     visible_parcel,
 )
-from common.downloads import stored_file_response
 from common.pdf import pdf_response
 from office.access import EVERYONE, allow, signed_in
-from office.pages import run_action
 from policies.models import Parcel
 
 
@@ -117,46 +114,8 @@ def inspection_pdf(request: HttpRequest, pk: int) -> HttpResponseBase:
     return pdf_response(inspection_document(inspection), str(inspection))
 
 
-@allow(*APPRAISERS)
-def add_photos(request: HttpRequest, pk: int, number: int) -> HttpResponseBase:
-    claim, parcel = visible_parcel(request, pk, number)
-    return field_page(
-        request,
-        claim,
-        parcel,
-        PhotoForm,
-        lambda data: photos.add_photos(claim=claim, parcel=parcel, by=signed_in(request), **data),
-        title=_("Add photos"),
-        done=_("The photos are stored."),
-    )
-
-
-@allow(*EVERYONE)
-def photo(request: HttpRequest, pk: int, small: bool = False) -> HttpResponseBase:
-    found = get_object_or_404(Photo.objects.visible_to(signed_in(request)), pk=pk)
-    file, kind = (found.thumbnail, "jpeg") if small else (found.file, found.kind)
-    return stored_file_response(file, f"{found}.{kind}", f"image/{kind}", inline=True)
-
-
-@allow(*APPRAISERS)
-def remove_photo(request: HttpRequest, pk: int) -> HttpResponseBase:
-    user = signed_in(request)
-    found = get_object_or_404(Photo.objects.visible_to(user), pk=pk)
-    return run_action(
-        request,
-        lambda: photos.remove_photo(photo=found, by=user),
-        done=_("The photo is removed."),
-        back=file_url(found.claim, found.parcel),
-    )
-
-
-_PARCEL = "expedientes/<int:pk>/parcelas/<int:number>/"
 urlpatterns = [
-    path(f"{_PARCEL}inspeccion/", inspect, name="inspect"),
-    path(f"{_PARCEL}tasacion/", appraise, name="appraise"),
-    path(f"{_PARCEL}fotos/", add_photos, name="add_photos"),
+    path(f"{PARCEL_PATH}inspeccion/", inspect, name="inspect"),
+    path(f"{PARCEL_PATH}tasacion/", appraise, name="appraise"),
     path("expedientes/inspecciones/<int:pk>/", inspection_pdf, name="inspection_pdf"),
-    path("expedientes/fotos/<int:pk>/", photo, name="photo"),
-    path("expedientes/fotos/<int:pk>/miniatura/", photo, {"small": True}, "thumbnail"),
-    path("expedientes/fotos/<int:pk>/quitar/", remove_photo, name="remove_photo"),
 ]

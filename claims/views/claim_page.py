@@ -18,6 +18,7 @@ from claims.services.findings import case_of
 from claims.services.settling import TIME_TO_CORRECT
 from claims.services.standing import Stage, stage_of
 from claims.views.claim_lists import stage_badge
+from claims.views.field_pages import APPRAISERS
 from claims.views.notices import todays
 from common.errors import Refusal
 from office.access import DESK, EVERYONE, allow, signed_in
@@ -25,8 +26,6 @@ from office.models import Role
 from office.pages import form_page, run_action
 from policies.models import Application
 from tariffs.wording import explain, worded
-
-IN_THE_FIELD = (Role.STAFF, Role.ADJUSTER)
 
 
 def _claim(request: HttpRequest, pk: int) -> Claim:
@@ -118,7 +117,7 @@ def reopen(request: HttpRequest, pk: int) -> HttpResponseBase:
     )
 
 
-@allow(*IN_THE_FIELD)
+@allow(*APPRAISERS)
 def arrange_visit(request: HttpRequest, pk: int) -> HttpResponseBase:
     claim, now = _claim(request, pk), timezone.localtime()
     hours = visits.warning_hours(claim.application.version.terms)
@@ -135,7 +134,7 @@ def arrange_visit(request: HttpRequest, pk: int) -> HttpResponseBase:
     )
 
 
-@allow(*IN_THE_FIELD)
+@allow(*APPRAISERS)
 def cancel_visit(request: HttpRequest, pk: int) -> HttpResponseBase:
     user = signed_in(request)
     visit = get_object_or_404(Visit.objects.visible_to(user), pk=pk)
@@ -147,7 +146,7 @@ def cancel_visit(request: HttpRequest, pk: int) -> HttpResponseBase:
     )
 
 
-@allow(*IN_THE_FIELD)
+@allow(*APPRAISERS)
 def ask(request: HttpRequest, pk: int) -> HttpResponseBase:
     claim, user, today = _claim(request, pk), signed_in(request), timezone.localdate()
     return _form(
@@ -161,7 +160,7 @@ def ask(request: HttpRequest, pk: int) -> HttpResponseBase:
     )
 
 
-@allow(*IN_THE_FIELD)
+@allow(*APPRAISERS)
 def supplied(request: HttpRequest, pk: int) -> HttpResponseBase:
     user, today = signed_in(request), timezone.localdate()
     asked = get_object_or_404(DocumentRequest.objects.visible_to(user), pk=pk)

@@ -22,6 +22,7 @@ from policies.models import Parcel
 from tariffs.wording import explain
 
 APPRAISERS = (Role.ADJUSTER, Role.STAFF)
+PARCEL_PATH = "expedientes/<int:pk>/parcelas/<int:number>/"
 
 
 def visible_parcel(request: HttpRequest, pk: int, number: int) -> tuple[Claim, Parcel]:

@@ -19,7 +19,7 @@ from claims.models import Acta, Appraisal, Claim, Inspection, Notice
 from claims.services.acta_contents import content_of
 from claims.services.actas import record_answer
 from claims.services.inspections import standing_notices
-from claims.views.field_pages import crumbs_of, field_page, visible_parcel
+from claims.views.field_pages import PARCEL_PATH, crumbs_of, field_page, visible_parcel
 from common.errors import Refusal
 from common.formats import format_money
 from common.pdf import pdf_response
@@ -133,10 +133,9 @@ def _parcels(request: HttpRequest, claim: Claim) -> tuple[str, dict[str, Any]] |
 
 sections = [Section(Claim, "main", _parcels, EVERYONE, order=10)]
 
-_PARCEL = "expedientes/<int:pk>/parcelas/<int:number>/"
 urlpatterns = [
-    path(_PARCEL, parcel_file, name="parcel_file"),
-    path(f"{_PARCEL}acta/", current_acta, name="current_acta"),
-    path(f"{_PARCEL}conformidad/", answer, name="answer_acta"),
+    path(PARCEL_PATH, parcel_file, name="parcel_file"),
+    path(f"{PARCEL_PATH}acta/", current_acta, name="current_acta"),
+    path(f"{PARCEL_PATH}conformidad/", answer, name="answer_acta"),
     path("expedientes/actas/<int:pk>/", signed_acta, name="acta"),
 ]
