@@ -84,7 +84,8 @@ def stats(content: SafeString) -> SafeString:
 
 @register.inclusion_tag("components/stat.html")
 def stat(label: object, value: object, hint: object = "", url: str = "", tone: str = "") -> dict:
-    return {"label": label, "value": value, "hint": hint, "url": url, "tone": tone}
+    shown = {"label": label, "value": value, "hint": hint, "url": url, "tone": tone}
+    return shown | {"is_figure": str(value)[:1].isdigit()}
 
 
 @register.simple_block_tag

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 
 from django.db.models import QuerySet
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from common import pdf
@@ -82,11 +83,16 @@ def remesa_list(remesa: Remesa, applications: QuerySet[Application]) -> pdf.Docu
             _("insured capital"), _("premium"), _("payable"),
         ]  # fmt: skip
         sums = totals(remesa.applications.filter(BILLED))
-        last = ["", "", _("Whole remesa"), "", ""]
-        last += [format_units(sums[name], remesa.currency) for name in _COLUMNS]
+        whole = zip(headers[-len(_COLUMNS) :], _COLUMNS, strict=True)
         blocks += [
             pdf.heading(_("Applications")),
-            parts.table(headers, rows, right=range(4, 8), total=last),
+            parts.table(headers, rows, right=range(4, 8)),
+            # Apart, since sums in the table would widen its columns and squeeze every name.
+            pdf.heading(_("Whole remesa")),
+            pdf.totals(
+                (capfirst(label), format_units(sums[name], remesa.currency))
+                for label, name in whole
+            ),
             pdf.note(
                 _("Amounts are as they stand today. The total counts only valid applications.")
             ),

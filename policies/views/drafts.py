@@ -11,6 +11,7 @@ from django.urls import path, reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from common.formats import format_number
 from office.access import allow, signed_in
 from office.lists import selected_ids
 from office.models import Role
@@ -48,7 +49,8 @@ def sign(request: HttpRequest, pk: int) -> HttpResponseBase:
             today=timezone.localdate(),
             by=signed_in(request),
         )
-        messages.success(request, _("Signatures dated: %(count)s.") % {"count": count})
+        text = _("Signatures dated: %(count)s.")
+        messages.success(request, text % {"count": format_number(count)})
 
     intro = _("Unsigned drafts that take this date: %(count)s. Give the day their members signed.")
     return form_page(
@@ -56,7 +58,7 @@ def sign(request: HttpRequest, pk: int) -> HttpResponseBase:
         SigningForm,
         save,
         title=_("Date the signatures"),
-        intro=intro % {"count": unsigned.count()},
+        intro=intro % {"count": format_number(unsigned.count())},
         back=colectivo,
         crumbs=[(colectivo, colectivo)],
     )
@@ -73,7 +75,8 @@ def requote(request: HttpRequest, pk: int) -> HttpResponseBase:
             today=timezone.localdate(),
             by=signed_in(request),
         )
-        messages.success(request, _("Drafts requoted: %(count)s.") % {"count": count})
+        text = _("Drafts requoted: %(count)s.")
+        messages.success(request, text % {"count": format_number(count)})
 
     return run_action(request, act, back=colectivo)
 

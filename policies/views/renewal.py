@@ -16,6 +16,7 @@ from django.utils.translation import gettext_noop
 from django_htmx.http import HttpResponseClientRedirect
 
 from common.formats import format_number, format_units
+from common.text import fold
 from office.lists import ListPage, MoneyColumn, NumberColumn, Table
 from office.models import Role
 from office.navigation import Section
@@ -89,6 +90,8 @@ class CompactTable(RenewalTable):
 class RenewalPreview(ListPage):
     roles = (Role.CLERK, Role.STAFF)
     template_name = "policies/desk/renewal.html"
+    search_fields = ("entry__insured",)
+    search_hint = _("Name or NIF")
     empty_title = _("Nobody is left to renew.")
 
     @cached_property
@@ -127,7 +130,13 @@ class RenewalPreview(ListPage):
         return _("Renew in %(line)s") % {"line": self.line}
 
     def get_queryset(self) -> list[Renewal]:
-        return self.renewals
+        """Those who cannot be renewed come first, or they would be lost among thousands."""
+        return sorted(self.renewals, key=lambda each: not each.obstacle)
+
+    def search(self, rows: list[Renewal], query: str) -> list[Renewal]:
+        texts = (fold(f"{row.entry.insured.nif} {row.entry.insured.name}") for row in rows)
+        named = zip(rows, texts, strict=True)
+        return [row for row, text in named if all(word in text for word in query.split())]
 
     def get_table(self, rows: Any) -> Table:
         return RenewalTable(rows) if "export" in self.request.GET else CompactTable(rows)

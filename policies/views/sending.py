@@ -81,7 +81,10 @@ def send_colectivo(request: HttpRequest, pk: int) -> HttpResponseBase:
     chosen = selected_ids(request) if "selected" in request.POST else []
     ids = chosen or None
     if not chosen and unsigned.exists():
-        ids = list(_signed_drafts(colectivo).values_list("pk", flat=True)) or None
+        ids = list(_signed_drafts(colectivo).values_list("pk", flat=True))
+        if not ids:
+            messages.error(request, _("No draft is signed yet. Date the signatures first."))
+            return redirect(colectivo)
     if (seen := request.POST.get("payable", "")[:18]).isdecimal():
         if is_long_to_send(colectivo):
             by = signed_in(request)

@@ -85,9 +85,14 @@ def test_a_clerk_renews_and_signs_on_screen(client, clerk, source, euro_sunflowe
     export = client.get(address, {"export": "csv"}).getvalue().decode()
     assert "Cuenca" in export
     assert "28,67;28,62" in export
+    nif = source.applications.first().nif
+    found = client.get(address, {"q": nif.lower()}).context["rows"]
+    assert {row.record.entry.insured.nif for row in found} == {nif}
     page = client.post(address, follow=True)
     assert len(page.context["blocks"]) > 1
     colectivo = page.context["colectivo"]
+    sending = client.get(reverse("policies:send_colectivo", args=[colectivo.pk]), follow=True)
+    assert "Aún no hay ningún borrador firmado" in sending.text
     chosen = [colectivo.applications.first().pk, source.applications.first().pk]
     form = client.post(reverse("policies:sign_selected", args=[colectivo.pk]), {"selected": chosen})
     client.post(form.url, {"signed_on": "01/05/2026", "attested": "on"})
