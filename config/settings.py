@@ -158,7 +158,6 @@ TEMPLATES = [
 FORM_RENDERER = "django.forms.renderers.TemplatesSetting"
 CRISPY_ALLOWED_TEMPLATE_PACKS = CRISPY_TEMPLATE_PACK = "bootstrap5"
 FILTERS_EMPTY_CHOICE_LABEL = gettext_lazy("Any")
-DJANGO_TABLES2_TEMPLATE = "django_tables2/bootstrap5.html"
 # A declaration of 200 parcels posts some 4,000 fields.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
 # Without files, and with them.
