@@ -80,7 +80,7 @@ def _cell(table: Table, column: BoundColumn, show: Callable[..., Any]) -> Cell:
 
     def cell(record: Any) -> Any:
         value = column.accessor.resolve(record, quiet=True)
-        if labels := labels_in(type(record)):
+        if labels := labels_in(record.__class__):
             value = labels.get(value, value)
         if value in column.column.empty_values:
             return None
