@@ -91,7 +91,9 @@ def keep_one(generated, working):
 def before_call(context, case, kwargs):
     if not case.meta or not case.meta.generation.mode.is_positive or random.random() < 0.1:
         return
-    if case.meta.phase.name in ("examples", "stateful"):
+    # An example stays as written, and an id that came through a link is kept.
+    phase = case.meta.phase.name
+    if phase == "examples" or (phase == "stateful" and case.path_parameters):
         return
     pk, body = Office(case.operation.schema).working(case.operation.definition.raw["operationId"])
     if pk:
