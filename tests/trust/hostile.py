@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from functools import lru_cache
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
@@ -10,11 +11,14 @@ from django.db import models
 from django.db.models.functions import Concat, Left, Length
 
 from common import append_only
+from tests.support.pdf import pdf_pages
 from tests.support.whole_office import our_models
 
 # A formula, markup that ReportLab cannot parse either, a way out of an attribute, two template
 # syntaxes, and a new header or calendar property.
 HOSTILE = '=1+<x9><b>"\' x9="{{7331|add:6}}%(z)s&\r\nX9:1'
+# For columns with no room for it.
+BRIEF = "=2+<x9>"
 # Text columns that hold what a person typed, or a file that they sent.
 TYPED = re.compile(
     r"(\w+_)?(name|address|phone|note|reason|remarks|account|caption|objections|signer|wanted"
@@ -50,15 +54,17 @@ def spread_hostile_text():
         text = Concat(models.Value(HOSTILE), field.name, output_field=models.TextField())
         rows = model._base_manager.all()
         if field.max_length and field.max_length < 2 * len(HOSTILE):
-            rows = rows.alias(size=Length(field.name)).filter(size__lte=field.max_length - 4)
-            text = Concat(models.Value("<x9>"), field.name, output_field=models.TextField())
+            rows = rows.alias(size=Length(field.name)).filter(
+                size__lte=field.max_length - len(BRIEF)
+            )
+            text = Concat(models.Value(BRIEF), field.name, output_field=models.TextField())
         rows.update(**{field.name: Left(text, field.max_length or 10_000)})
     append_only.lock()
 
 
-def escapes(response):
-    """The ways in which the hostile text got out of its place in this response."""
-    kind, body = response.get("Content-Type", "").partition(";")[0], response.body
+def escapes(content_type, body):
+    """The ways in which the hostile text got out of its place."""
+    kind = content_type.partition(";")[0]
     if kind == "text/html":
         return _in_page(body.decode())
     if kind == "text/csv":
@@ -67,7 +73,9 @@ def escapes(response):
     if kind.endswith("spreadsheetml.sheet"):
         with ZipFile(io.BytesIO(body)) as book:
             sheets = [book.read(name) for name in book.namelist() if "worksheets/" in name]
-        return ["formula" for sheet in sheets if b"<f>1+" in sheet]
+        return ["formula" for sheet in sheets if re.search(rb"<f>[12]\+", sheet)]
+    if kind == "application/pdf":
+        return _in_print(text_of(body))
     if kind == "text/calendar":
         return re.findall(r"[\r\n]X9:.*", body.decode())
     if kind.endswith("xml"):
@@ -81,6 +89,33 @@ def _in_page(page):
     page = re.sub(r'type="application/json">[^<]*</script>', "", page)
     places = (page.find(sign) for sign in ("<x9>", "\"' x9=", "' x9=\"", "7337%"))
     return [page[max(at - 80, 0) : at + 10] for at in places if at >= 0]
+
+
+def _in_print(text):
+    """Wherever it begins, all of it follows, unless a heading is cut short with an ellipsis."""
+    wholes = [squeezed(HOSTILE), BRIEF]
+    text = squeezed(text)
+    printed = (text[found.start() :][:100] for found in re.finditer(r"=[12]\+", text))
+    return [
+        f"prints {each}"
+        for each in printed
+        if not any(each.startswith(w) or w.startswith(each.partition("…")[0]) for w in wholes)
+    ]
+
+
+def squeezed(text):
+    """A line may be broken anywhere."""
+    return "".join(text.split())
+
+
+@lru_cache(maxsize=4)
+def text_of(body):
+    if body.startswith(b"%PDF"):
+        return " ".join(pdf_pages(body))
+    if body.startswith(b"PK"):
+        with ZipFile(io.BytesIO(body)) as archive:
+            return " ".join(text_of(archive.read(name)) for name in archive.namelist())
+    return body.decode(errors="replace")
 
 
 def inline_scripts(html):

@@ -3,7 +3,9 @@
 import re
 from datetime import timedelta
 from email import message_from_bytes
+from io import BytesIO
 from pathlib import Path
+from xml.sax.saxutils import escape
 
 import pytest
 import time_machine
@@ -13,20 +15,30 @@ from django.db import transaction
 from django.test import override_settings
 from django.urls import URLResolver, get_resolver, resolve, reverse
 from django.utils import timezone
+from openpyxl import load_workbook
 
+from claims.documents.payouts import payment_list_pdf, payment_list_xlsx
+from claims.services.payouts.sepa import sepa_file
 from office.lists import ListPage
 from office.models import Message, User
 from office.services.account_mail import send_invitation
 from office.services.delivery import deliver_all
 from office.services.outbox import Letter, queue
 from office.services.reminders import send_reminders
-from policies.models import Insured, Tomador
-from tests.support.html_forms import form_data
+from policies.models import Insured, Remesa, Tomador
 from tests.support.whole_office import NOON, TODAY, build_office, our_models
-from tests.trust.hostile import HOSTILE, escapes, inline_scripts, spread_hostile_text
+from tests.trust.hostile import (
+    HOSTILE,
+    escapes,
+    inline_scripts,
+    spread_hostile_text,
+    squeezed,
+    text_of,
+)
 from tests.trust.records import url_arguments
-from tests.trust.table import ADMIN_PAGES, ANYONE, TABLE
-from tests.trust.visitors import text_of, visitors_of, without_furniture
+from tests.trust.table import ADMIN_PAGES, TABLE
+from tests.trust.visitors import refusals_unlogged, visitors_of
+from tests.trust.walking import faults_in, walk
 
 pytestmark = pytest.mark.django_db
 ADMIN_MODELS = {
@@ -34,9 +46,9 @@ ADMIN_MODELS = {
     for model in our_models()
     if admin.site.is_registered(model)
 }
-TEXT_BOX = re.compile(
-    r'<(?:textarea|input type="(?:text|email|search|tel)")[^>]*? name="([^"]+)"[^>]*>'
-)
+# At least so many forms are filled in, or the walk no longer recognises them.
+FORMS = {"office": 5, "tariffs": 4, "policies": 20, "claims": 20}
+KINDS = ("declaracion", "certificado", "recibo")
 
 
 @pytest.fixture(scope="module")
@@ -46,8 +58,10 @@ def office(django_db_setup, django_db_blocker, tmp_path_factory):
         office = build_office()
         office.arguments, office.visitors = url_arguments(office), visitors_of(office)
         office.secrets = secrets_from(office)
+        office.forms_filled = 0
         spread_hostile_text()
-        with without_furniture():
+        # With the clock stopped, one PDF has the same bytes for everyone, and is read once.
+        with refusals_unlogged(), time_machine.travel(timezone.now(), tick=False):
             yield office
         transaction.set_rollback(True)
 
@@ -83,61 +97,6 @@ def url_names(resolver, prefix=""):
             yield f"{prefix}{pattern.name}"
 
 
-def is_turned_away(response):
-    to_sign_in = response.get("Location", "").startswith(reverse("office:sign_in") + "?next=")
-    return response.status_code in (401, 403, 404) or to_sign_in
-
-
-def faults_in(office, name, response):
-    found = escapes(response)
-    # With no worker running, the health check rightly answers 503.
-    if response.status_code == 500:
-        found.append("fails")
-    if response.body and (secrets := office.secrets.get(name)):
-        text = text_of(response.body)
-        found += [f"shows {word}" for word in secrets if word in text][:2]
-    return found
-
-
-def faults_of_welcome(office, name, url, methods):
-    """Its first method that the URL accepts. Managers begin with POST, so that both are tried."""
-    for method in methods[::-1] if name == "manager" else methods:
-        response = office.visitors[name].send(method, url)
-        if response.status_code != 405:
-            # Whoever holds a calendar's address reads it as its owner.
-            found = faults_in(office, "clerk" if office.feed in url else name, response)
-            return found + [f"{method} gets {response.status_code}"] * is_turned_away(response)
-    return ["is refused every method"]
-
-
-def faults_of_refusal(office, name, url, methods, who):
-    for method in methods:
-        response = office.visitors[name].send(method, url)
-        status = response.status_code
-        yield from faults_in(office, name, response)
-        if not is_turned_away(response) and status != 405:
-            yield f"{method} gets in with {status}"
-        # A token notes when it was last used.
-        if any('UPDATE "policies_apitoken" SET "last' not in sql for sql in response.writes):
-            yield f"{method} writes {response.writes}"
-        # A 403 would tell the other clerk, token or adjuster that the record exists.
-        if name.partition("_")[2] in who and status not in (404, 405):
-            yield f"{method} gets {status} for another's record"
-
-
-def walk(office, url, who, methods=("GET", "POST"), visitors=ANYONE):
-    """What is wrong at this URL."""
-    return [
-        f"{name} {url}: {fault}"
-        for name in sorted(visitors | who)
-        for fault in (
-            faults_of_welcome(office, name, url, methods)
-            if name in who
-            else faults_of_refusal(office, name, url, methods, who)
-        )
-    ]
-
-
 def url_of(office, name):
     return reverse(name, args=office.arguments[TABLE[name][1]])
 
@@ -154,11 +113,38 @@ def test_the_office_holds_every_kind_of_record(office):
 
 @pytest.mark.parametrize("namespace", ["office", "tariffs", "policies", "claims", "api", "admin"])
 def test_each_url_opens_to_those_in_the_table_alone(office, namespace):
-    methods = ("GET", "POST", "PUT", "DELETE") if namespace == "api" else ("GET", "POST")
+    office.forms_filled = 0
     # Several of the API's operations share an address.
     urls = {url_of(office, name): TABLE[name][0] for name in TABLE if name.startswith(namespace)}
-    faults = [fault for url, who in urls.items() for fault in walk(office, url, who, methods)]
+    faults = [fault for url, who in urls.items() for fault in walk(office, url, who)]
     assert not faults, "\n".join(faults)
+    assert office.forms_filled >= FORMS.get(namespace, 0)
+
+
+@pytest.mark.parametrize("role", ["clerk", "adjuster", "staff", "manager"])
+def test_each_role_has_its_menu_and_a_way_back_from_an_error(office, role):
+    visitor = office.visitors[role]
+    menu = visitor.get("/").text.partition("<nav")[2].partition("</nav>")[0]
+    links = {resolve(url).view_name for url in re.findall(r'<a href="([^"?]+)', menu)}
+    assert len(links) > 3 and [name for name in links if role not in TABLE[name][0]] == []
+    closed = url_of(office, "admin:autocomplete")
+    for url, status in (("/no-existe/", 404), (closed, 403), ("/?q=%00", 400)):
+        page = visitor.get(url)
+        assert (page.status_code, faults_in(office, role, page)) == (status, [])
+        assert 'class="btn btn-primary" href="/"' in page.text
+
+
+def test_the_walk_notices_what_is_wrong(office, monkeypatch):
+    def faults(name, who):
+        return "\n".join(walk(office, url_of(office, name), who))
+
+    assert "GET gets in with 200" in faults("office:profile", set())
+    assert "POST writes" in faults("policies:revoke_token", set())
+    assert "GET gets 403" in faults("office:users", {"clerk"})
+    monkeypatch.setattr("office.forms.account.ProfileForm.is_valid", lambda form: 1 / 0)
+    assert "POST fails" in faults("office:profile", {"clerk"})
+    monkeypatch.setattr("common.pdf.blocks.escape", lambda text: escape(escape(text)))
+    assert "prints =1+&lt;" in faults("claims:rejection_letter", {"clerk"})
 
 
 def test_the_admin_shows_each_model_to_the_pool_and_lets_nobody_write(office):
@@ -169,9 +155,9 @@ def test_the_admin_shows_each_model_to_the_pool_and_lets_nobody_write(office):
             url = reverse(f"{prefix}_{page}", args=[] if page in ("changelist", "add") else [pk])
             # One rule keeps outsiders from all of these, and the index is walked as everyone.
             if who:
-                faults += walk(office, url, who & {"staff"}, ["GET"], {"clerk"})
+                faults += walk(office, url, who & {"staff"}, {"clerk"}, ["GET"])
             if page in ("add", "change", "delete"):
-                faults += walk(office, url, set(), ["POST"], {"manager"})
+                faults += walk(office, url, set(), {"manager"}, ["POST"])
     assert not faults, "\n".join(faults)
 
 
@@ -222,38 +208,42 @@ def test_staff_cannot_make_or_become_the_manager_who_approves_their_payouts(offi
     staff = office.visitors["staff"]
     for name in ("user", "invite_user", "reset_second_step"):
         url = reverse(f"office:{name}", args=[office.manager.pk])
-        assert walk(office, url, set(), ["POST"], {"staff"}) == []
+        assert walk(office, url, set(), {"staff"}, ["POST"]) == []
     person = {"username": "nuevo", "first_name": "A", "last_name": "B", "email": "a@example.org"}
     url = reverse("office:new_user")
     assert staff.post(url, person | {"role": "staff", "language": "es"}).writes
     assert not staff.post(url, person | {"role": "manager", "language": "es"}).writes
 
 
-def test_every_form_takes_or_refuses_hostile_text(office):
-    faults, forms = [], 0
-    manager = office.visitors["manager"]
-    for name, (who, _record) in TABLE.items():
-        url = url_of(office, name)
-        if "manager" not in who or name.startswith(("api", "admin")):
-            continue
-        if issubclass(getattr(resolve(url).func, "view_class", object), ListPage):
-            continue
-        page = manager.get(url)
-        if page.status_code != 200 or b"<main" not in page.body:
-            continue
-        boxes = {box[1]: box[0] for box in TEXT_BOX.finditer(page.text.partition("<main")[2])}
-        # Figures and dates that are filled in stay valid at first, so that the text gets saved.
-        data = form_data(page)
-        words = [box for box, tag in boxes.items() if "maxlength" in tag or "<textarea" in tag]
-        forms += bool(boxes)
-        for text, into in ((HOSTILE, words), ("Ñ" * 5000, words), (HOSTILE + "\0", boxes)):
-            if into:
-                response = manager.post(url, data | dict.fromkeys(into, text))
-                faults += [
-                    f"{url} {text[:9]!r}: {x}" for x in faults_in(office, "manager", response)
-                ]
-    assert not faults, "\n".join(faults)
-    assert forms > 40
+def test_every_pdf_prints_typed_text_as_it_was_typed(office):
+    application = office.application.pk
+    single = Remesa.objects.filter(kind=Remesa.Kind.SINGLE_RECEIPT).latest("pk")
+    names = """policies:remesa_document claims:acknowledgement claims:rejection_letter
+        claims:current_acta claims:inspection_pdf claims:settlement_pdf claims:transfer_pdf
+        claims:unsigned_costs_acta"""
+    urls = [
+        *(url_of(office, name) for name in names.split()),
+        *(reverse("policies:application_document", args=[application, kind]) for kind in KINDS),
+        reverse("policies:remesa_document", args=[single.pk]),
+        url_of(office, "claims:closing") + "?export=pdf",
+    ]
+    files = {url: office.visitors["staff"].get(url).body for url in urls}
+    # A batch's stored files are older than the hostile text.
+    files["payment list"] = payment_list_pdf(office.paid_batch)
+    for name, body in files.items():
+        assert body.startswith(b"%PDF"), name
+        assert squeezed(HOSTILE) in squeezed(text_of(body)), name
+        assert escapes("application/pdf", body) == [], name
+
+
+def test_a_batchs_files_and_the_closes_workbook_keep_typed_text_as_text(office):
+    close = office.visitors["staff"].get(url_of(office, "claims:closing"), {"export": "xlsx"})
+    for workbook in (payment_list_xlsx(office.paid_batch), close.body):
+        sheets = load_workbook(BytesIO(workbook))
+        cells = [cell for sheet in sheets for row in sheet for cell in row]
+        assert {cell.data_type for cell in cells if "=1+<x9><b>" in str(cell.value)} == {"s"}
+    order = sepa_file(office.paid_batch)
+    assert b"1+ x9 b" in order and escapes("application/xml", order) == []
 
 
 def test_hostile_text_adds_no_mail_header(office, mailoutbox):

@@ -1,21 +1,16 @@
-"""Requests that leave nothing behind, and the text of whatever they bring back."""
+"""Requests that leave nothing behind."""
 
-import io
 import json
 import logging
 import re
-from contextlib import contextmanager
 from unittest.mock import patch
-from zipfile import ZipFile
 
 from django.conf import settings
 from django.db import connection, transaction
-from django.http import HttpResponse
 from django.test import Client, RequestFactory
 from django.test.client import ClientHandler
 
 from tests.support.api import declaration
-from tests.support.pdf import pdf_pages
 
 USERS = ("clerk", "other_clerk", "winery_clerk", "adjuster", "idle_adjuster", "staff", "manager")
 _WRITE = re.compile(r'\s*(?:INSERT|UPDATE|DELETE)\b(?![^(=]*"django_session")')
@@ -50,26 +45,21 @@ class Visitor(RequestFactory):
             return execute(sql, *arguments)
 
         with transaction.atomic(), connection.execute_wrapper(watch):
+            before = _changes()
             response = self.handler(self._base_environ(**request))
             response.body, response.writes = response.getvalue(), writes
-            transaction.set_rollback(True)
+            transaction.set_rollback(before is None or _changes() != before)
         return response
 
 
-@contextmanager
-def without_furniture():
-    """The menu and the refusal pages show no record, and are most of the cost of a request."""
+def _changes():
+    """Once a transaction has touched a trigger, SQLite reads its schema anew at each rollback."""
+    return getattr(connection.connection, "total_changes", None)
 
-    def refusal(status):
-        return lambda request, exception: HttpResponse(status=status)
 
-    handlers = {"handler403": refusal(403), "handler404": refusal(404)}
-    with (
-        patch.multiple("config.urls", create=True, **handlers),
-        patch("office.templatetags.composition.menu_for", lambda *arguments: []),
-        patch.object(logging.getLogger("django.request"), "isEnabledFor", logging.ERROR.__le__),
-    ):
-        yield
+def refusals_unlogged():
+    """Pytest would keep each of the thousands of warnings, with its request."""
+    return patch.object(logging.getLogger("django.request"), "isEnabledFor", logging.ERROR.__le__)
 
 
 def visitors_of(office):
@@ -78,12 +68,3 @@ def visitors_of(office):
         "token": Visitor(token=office.secret),
         "other_token": Visitor(token=office.other_secret),
     }
-
-
-def text_of(body):
-    if body.startswith(b"%PDF"):
-        return " ".join(pdf_pages(body))
-    if body.startswith(b"PK"):
-        with ZipFile(io.BytesIO(body)) as archive:
-            return " ".join(text_of(archive.read(name)) for name in archive.namelist())
-    return body.decode(errors="replace")
