@@ -68,6 +68,7 @@ class Office:
         self.environment = os.environ | {
             "DJANGO_SETTINGS_MODULE": "config.settings",
             "PYTHONPATH": str(ROOT),
+            "PYTHONDONTWRITEBYTECODE": "",  # An installed copy is compiled once, not at each start.
             "TEMPERO_HOME": str(server.folder / "home"),
             "DATABASE_URL": self.url,
             "REDIS_URL": "",

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from django.db.models import Q
 from django.utils.translation import gettext as _
 
+from common.chunks import chunks
 from common.errors import Problem, Refusal
 from policies.models import Application
 from policies.models.applications import AMOUNTS, LIVE
@@ -22,6 +23,8 @@ from tariffs.models import Line
 from .entries import Change, Entry, canonical, unstorable, version_in_use
 
 _NO_HISTORY = History()
+# Each entry may give a query its NIF and its key, and SQLite takes 32,766 values.
+_IN_ONE_QUERY = 16_000
 
 
 class Existing(NamedTuple):
@@ -72,10 +75,14 @@ class Checker:
 
     def look_up(self, entries: Sequence[Entry]) -> None:
         """Read what is stored of these insured. Checking new entries then runs no query."""
-        nifs = {entry.insured.nif for entry in entries}
-        self._read_applications(nifs, [entry.draft_id for entry in entries if entry.draft_id])
-        self.members = find_members(self.tomador_id, nifs)
-        self._histories = histories(self.line, nifs) if self.version.terms.no_claims_bonuses else {}
+        self._existing, self._holders, self._ended = {}, {}, {}
+        self.members, self._histories = {}, {}
+        for chunk in chunks(entries, _IN_ONE_QUERY):
+            nifs = {entry.insured.nif for entry in chunk}
+            self._read_applications(nifs, [entry.draft_id for entry in chunk if entry.draft_id])
+            self.members |= find_members(self.tomador_id, nifs)
+            if self._book.terms.no_claims_bonuses:
+                self._histories |= histories(self.line, nifs)
 
     def count_new(self, entries: Sequence[Entry]) -> int:
         return sum(not self._stored_id(entry) for entry in entries)
@@ -110,7 +117,6 @@ class Checker:
             return refusal
 
     def _read_applications(self, nifs: set[str], drafts: list[int]) -> None:
-        self._existing, self._holders, self._ended = {}, {}, {}
         named = Q(nif__in=nifs) | Q(pk__in=drafts)
         rows = Application.objects.filter(named, line=self.line).values_list(
             "pk", "nif", "insurance_class", "signed_on", "is_substitute", "tomador_id",

@@ -25,8 +25,8 @@ from .checking import Checked, Checker
 from .entries import Change, Entry, version_in_use
 from .storing import Store, storing_many
 
-# Each may give a query its NIF and its key, and SQLite takes 32,766 values.
-_LOOKED_UP_TOGETHER = 16_000
+_LOOKED_UP_TOGETHER = 64_000
+_STORED_TOGETHER = 1000
 
 
 @dataclass
@@ -126,7 +126,7 @@ def _prepared_chunks(
         checker.look_up(stretch)
         if store and not checker.problems:
             store.make_room(stretch)
-        yield from chunks(stretch)
+        yield from chunks(stretch, _STORED_TOGETHER)
 
 
 def quote(

@@ -1,3 +1,5 @@
+from importlib import import_module
+
 from django.db import transaction
 
 from benchmarks.sheets import write_campaign
@@ -8,6 +10,7 @@ from office.services.audit import history
 from policies.models import Application, LedgerEntry, Remesa
 from policies.models.applications import AMOUNTS
 from policies.services.colectivo_sheet import import_colectivo
+from policies.services.declarations import declare
 from policies.sheet_kind import kind
 from tests.support import invented
 
@@ -36,6 +39,7 @@ def test_sending_at_once_books_what_drafts_sent_later_would(
     sunflower, tomador, tmp_path, monkeypatch
 ):
     monkeypatch.setattr(chunks, "__defaults__", (10,))
+    monkeypatch.setattr(import_module(declare.__module__), "_STORED_TOGETHER", 10)
     (path,) = write_campaign(tmp_path, 80).colectivo
 
     def upload(**options):
