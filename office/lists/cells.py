@@ -55,13 +55,15 @@ def _opening_tag(table: Table, column: BoundColumn) -> str:
 
 def _drawn(table: Table, column: BoundColumn) -> Cell:
     cell, default = _cell(table, column, column.render), conditional_escape(column.default)
+    # A `linkify` function that asks for anything else silently gives no link.
+    context = {"table": table, "bound_column": column}
 
     def draw(record: Any) -> str:
         if (content := cell(record)) is None:
             return default
         if not isinstance(content, str):
             content = localize(template_localtime(content))
-        if column.link and (url := column.link.compose_url(record=record, bound_column=column)):
+        if column.link and (url := column.link.compose_url(record=record, **context)):
             return format_html('<a href="{}">{}</a>', url, content)
         return conditional_escape(content)
 

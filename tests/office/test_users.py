@@ -50,6 +50,13 @@ def test_only_a_manager_makes_or_edits_a_manager(client_as, make_user):
     assert edit(client, make_user("staff", is_superuser=True)).status_code == 403
 
 
+def test_the_list_links_to_the_accounts_that_one_may_edit(client_as, make_user):
+    adjuster, manager = make_user("adjuster"), make_user("manager")
+    listed = client_as("staff").get("/usuarios/").text
+    assert f'href="/usuarios/{adjuster.pk}/"' in listed
+    assert f'href="/usuarios/{manager.pk}/"' not in listed
+
+
 def test_nobody_deactivates_themselves_and_a_clerk_keeps_the_role(client_as, make_user):
     client = client_as("manager")
     assert edit(client, client.user, is_active="").context["form"].non_field_errors()
