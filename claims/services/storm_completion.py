@@ -61,8 +61,8 @@ def complete_storm(
     update_rows(Notice, _CHANGED, ((n.pk, *(getattr(n, f) for f in _CHANGED)) for n in notices))
     bring_to_bear(effective, today)
     deadlines.refresh(Claim, {notice.claim_id for notice in notices})
-    entries = ((notice.pk, notice.reference, {}) for notice in notices)
-    audit.record_many(by, gettext_noop("Completed the notice"), Notice, entries)
+    action = gettext_noop("Completed the notice")
+    audit.record_many(by, action, Notice, ((n.pk, n.reference, {}) for n in notices))
     return len(notices)
 
 

@@ -6,6 +6,7 @@ import pytest
 import time_machine
 from django.urls import reverse
 from django.utils import timezone
+from playwright.sync_api import expect
 
 from claims.forms import picking
 from claims.models import Claim, DocumentRequest, Notice, Storm, Visit
@@ -281,3 +282,18 @@ def test_reversing_a_payment_names_the_claims_that_lose_their_cover(rf, members,
     assert not sections_for(request, payment, "reversal")
     claim = notify(members[0]).claim
     assert claim.reference in "".join(sections_for(request, payment, "reversal"))
+
+
+def test_one_box_ticks_a_whole_place_in_the_browser(page, sign_in, insure, clerk, monkeypatch):
+    monkeypatch.setattr(picking, "SHOWN", 1)
+    parcels = [invented.parcel(parcel=str(number)) for number in range(3)]
+    far = invented.parcel(comarca=2, municipality="Alcaraz")
+    (member,) = insure(invented.entry(0, far, *parcels))
+    sign_in(clerk).goto(url("harvest_colectivo", member.colectivo_id))
+    page.get_by_label("Fecha de recolección").fill("25/08/1993")
+    page.get_by_label("Provincia o comarca").select_option("2:1")
+    page.get_by_label("incluidas las 2 que no caben").check()
+    expect(page.locator("[data-selected-count]")).to_have_text("3")
+    page.get_by_role("button", name="Guardar").click()
+    expect(page.get_by_role("main")).to_contain_text("Parcelas actualizadas: 3")
+    assert member.parcels.get(harvested_on=None).municipality == "Alcaraz"
