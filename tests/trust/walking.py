@@ -23,15 +23,24 @@ def walk(office, url, who, visitors=None, methods=None):
     methods = methods or (("GET", "POST", "PUT", "DELETE") if is_api else ("GET", "POST"))
     if visitors is None:
         visitors = (IN_THE_API if is_api else ON_PAGES) | {STRANGERS[n] for n in who & {*STRANGERS}}
-    return [
-        f"{name} {url}: {fault}"
-        for name in sorted(visitors | who)
-        for fault in (
-            _of_welcome(office, name, url, methods)
-            if name in who
-            else _of_refusal(office, name, url, methods, who)
-        )
-    ]
+    faults, for_the_welcome = [], methods
+    for name in sorted(visitors | who, key=lambda name: (name != "manager", name)):
+        if name in who:
+            visits = list(_visits(office, name, url, for_the_welcome))
+            found = _of_welcome(office, name, url, visits)
+            if name == "manager" and _ignores_the_method(visits):
+                for_the_welcome = ["GET"]
+        else:
+            found = _of_refusal(office, name, url, methods, who)
+        faults += [f"{name} {url}: {fault}" for fault in found]
+    return faults
+
+
+def _ignores_the_method(visits):
+    """The highest role gets one page whatever it sends, so others' POSTs would only redraw it."""
+    # By length, since the CSRF token differs each time.
+    answers = {(each.status_code, len(each.body), bool(each.writes)) for _method, each in visits}
+    return len(visits) > 1 and answers == {(200, len(visits[0][1].body), False)}
 
 
 def faults_in(office, name, response):
@@ -50,16 +59,14 @@ def _is_turned_away(response):
     return response.status_code in (401, 403, 404) or to_sign_in
 
 
-def _of_welcome(office, name, url, methods):
+def _of_welcome(office, name, url, visits):
     # Whoever holds a calendar's address reads it as its owner.
     reader = "clerk" if office.feed in url else name
-    statuses = set()
-    for method, response in _visits(office, name, url, methods):
-        statuses.add(response.status_code)
+    for method, response in visits:
         yield from (f"{method} {fault}" for fault in faults_in(office, reader, response))
         if _is_turned_away(response):
             yield f"{method} gets {response.status_code}"
-    if statuses == {405}:
+    if all(response.status_code == 405 for _method, response in visits):
         yield "is refused every method"
 
 
