@@ -19,7 +19,7 @@ from claims.services.storm_completion import complete_storm, lacking_address, un
 from common.formats import format_number
 from office.access import DESK, allow, signed_in
 from office.pages import form_page
-from policies.services.open_lines import current_terms
+from policies.services.open_lines import loaded_terms
 from policies.views.printing import serve
 
 
@@ -58,7 +58,7 @@ def complete(request: HttpRequest, pk: int) -> HttpResponseBase:
         messages.success(request, text % {"count": format_number(count)})
 
     lacking = lacking_address(storm)
-    running = is_running(current_terms(storm.colectivo.line), today)
+    running = is_running(loaded_terms(storm.colectivo.line), today)
     return form_page(
         request,
         StormCompletionForm,

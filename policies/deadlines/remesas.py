@@ -12,7 +12,8 @@ from policies.deadlines.subscription import earliest_close
 from policies.models import Application, Remesa
 from policies.services.lenders import tell_lenders
 from policies.services.locks import lock_owners
-from policies.services.payment_terms import current_terms, pay_by
+from policies.services.open_lines import fresh_terms
+from policies.services.payment_terms import pay_by
 from policies.services.standing import DEFERRED, SENT
 from policies.services.voiding import VOID, void_overdue
 from tariffs import rules
@@ -69,7 +70,7 @@ def _payment_for_cover(remesa: Remesa) -> Iterator[Found]:
     """Lateness voids nothing here, but whoever forgets to pay has no cover."""
     sent, term = remesa.applications.filter(SENT), "subscription_windows"
     if sent.exists():
-        if day := earliest_close(current_terms(remesa.line_id), sent):
+        if day := earliest_close(fresh_terms(remesa.line_id), sent):
             yield PAY_FOR_COVER, day, Status.OPEN, None, term
     elif paid_on := remesa.applications.aggregate(day=Max("paid_on"))["day"]:
         yield PAY_FOR_COVER, None, Status.MET, paid_on, term

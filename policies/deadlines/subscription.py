@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from office.deadline_sources import Due, Kind, Owner, Source, Status
 from policies.models import Application, Colectivo, Parcel
 from policies.services.locks import lock_owners
-from policies.services.payment_terms import current_terms
+from policies.services.open_lines import fresh_terms
 from policies.services.single_receipt import issue_due_receipts
 from tariffs import rules
 from tariffs.wording import article
@@ -32,7 +32,7 @@ def earliest_close(terms: rules.Terms, applications: QuerySet[Application]) -> d
 def _due(
     kind: Kind, record: Colectivo | Application, applications: QuerySet[Application], name: str
 ) -> Iterator[Due]:
-    terms = current_terms(record.line_id)
+    terms = fresh_terms(record.line_id)
     if not terms.subscription_windows:
         return
     drafts = applications & _DRAFTS

@@ -14,7 +14,7 @@ from common.money import Currency
 from policies.documents import parts
 from policies.documents.remesa_list import how_to_pay, remesa_document, remesa_facts
 from policies.models import Application, Remesa
-from policies.services.payment_terms import current_terms
+from policies.services.open_lines import fresh_terms
 from policies.services.pricing import count_insured
 from policies.services.single_receipt import valid_applications
 from policies.services.standing import total, totals
@@ -125,7 +125,7 @@ def _coinsurers(terms: rules.Terms) -> Iterator[pdf.Block]:
 def single_receipt(remesa: Remesa, today: date) -> pdf.Document:
     assert remesa.colectivo is not None
     valid, currency = valid_applications(remesa.colectivo), remesa.currency
-    terms, amounts = current_terms(remesa.line_id), totals(valid)
+    terms, amounts = fresh_terms(remesa.line_id), totals(valid)
     steps = valid.filter(surcharges__gt=0).values_list("receipt_steps", flat=True).iterator()
     balance = total(remesa.adjustments.all(), "payable")
     side = _("Balance in the tomador's favour") if balance < 0 else _("Balance owed")

@@ -8,7 +8,7 @@ from typing import Any
 
 from policies.models import Application, Colectivo, Parcel
 from policies.services.figures import SUMMED, figures_of
-from policies.services.open_lines import current_terms, last_closing_day
+from policies.services.open_lines import last_closing_day, loaded_terms
 from tariffs import rules
 
 
@@ -38,14 +38,14 @@ def standing_of(colectivo: Colectivo) -> Standing:
         {"label": state.label, **found[state]} for state in Application.State if state in found
     ]
     totals = {name: figures[name] for name in SUMMED}
-    terms = current_terms(colectivo.line)
+    terms = loaded_terms(colectivo.line)
     bonus = rules.collective_bonus_pct(terms, count)
     return Standing(by_state, totals, count, bonus, rules.next_bonus(terms, count))
 
 
 def closing_day(colectivo: Colectivo) -> date | None:
     """The earliest close of subscription among the provinces that are still to be paid for."""
-    terms = current_terms(colectivo.line)
+    terms = loaded_terms(colectivo.line)
     provinces: Iterable[int] = ()
     if any(window.provinces for window in terms.subscription_windows):
         unpaid = Parcel.objects.filter(

@@ -1,15 +1,22 @@
-"""Which lines take declarations, and until when."""
+"""Which lines take declarations, on what terms, and until when."""
 
 from datetime import date
 
+from django.db.models import F
+
 from tariffs import rules
-from tariffs.models import Line
+from tariffs.models import Line, LineVersion
 
 
-def current_terms(line: Line) -> rules.Terms:
-    """Of a line that has colectivos or applications, and so was published."""
+def loaded_terms(line: Line) -> rules.Terms:
+    """Those in use when this line was loaded. It must have been published."""
     assert line.current is not None
     return line.current.terms
+
+
+def fresh_terms(line_id: int) -> rules.Terms:
+    """Those in use now, at one query: staff may have moved the close or added a holiday."""
+    return LineVersion.objects.defer("terms_data").get(line=line_id, line__current=F("pk")).terms
 
 
 def last_closing_day(terms: rules.Terms) -> date | None:
@@ -31,12 +38,12 @@ def _complete_lines() -> list[Line]:
 
 
 def _insures_costs(line: Line) -> bool:
-    return current_terms(line).method is rules.Method.FIXED_COSTS
+    return loaded_terms(line).method is rules.Method.FIXED_COSTS
 
 
 def is_open(line: Line, today: date) -> bool:
     """Whether a declaration signed today could be taken. With no close set, while cover lasts."""
-    terms = current_terms(line)
+    terms = loaded_terms(line)
     if windows := terms.subscription_windows:
         return any((each.opens_on or today) <= today <= each.ends_on for each in windows)
     return any(today <= end.last_day for end in terms.cover_ends)

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from datetime import date
 from functools import cache
 
-from django.db.models import F, QuerySet
+from django.db.models import QuerySet
 
 from common.chunks import chunks
 from common.identifiers import clean_iban
 from office.services.demo import pool_detail
 from policies.models import Application, Parcel
+from policies.services.open_lines import fresh_terms
 from tariffs import rules
 from tariffs.models import LineVersion
 
@@ -23,16 +24,11 @@ def pool_iban() -> str:
         return ""
 
 
-def current_terms(line_id: int) -> rules.Terms:
-    """Read afresh, since staff may have moved the close or added a holiday."""
-    return LineVersion.objects.defer("terms_data").get(line=line_id, line__current=F("pk")).terms
-
-
 class _Closes:
     """The closes of subscription that bind some applications of one line."""
 
     def __init__(self, line_id: int, applications: QuerySet[Application]) -> None:
-        self.now = now = current_terms(line_id)
+        self.now = now = fresh_terms(line_id)
         versions = LineVersion.objects.filter(pk__in=applications.values("version"))
         self.priced = {
             version.pk: version.terms.changed(holidays=(*version.terms.holidays, *now.holidays))

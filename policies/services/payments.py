@@ -19,7 +19,7 @@ from policies.models import Payment, Refund, Remesa
 from policies.services.billing import issue, raise_refund
 from policies.services.clearing import match
 from policies.services.locks import lock_tomador
-from policies.services.payment_terms import current_terms
+from policies.services.open_lines import fresh_terms
 from policies.services.slips import attach_slip
 from policies.services.standing import debt_of, total
 from policies.services.voiding import VOID, restore
@@ -65,7 +65,7 @@ def record_payment(
     if key and Payment.objects.filter(key=key).exists():
         raise Refusal(_("This payment has already been recorded."))
     day = rules.payment_day(
-        current_terms(first.line_id), paid_on=paid_on, executed_on=executed_on, letter_on=letter_on
+        fresh_terms(first.line_id), paid_on=paid_on, executed_on=executed_on, letter_on=letter_on
     )
     for remesa in named:
         restore(remesa, remesa.applications.all(), day=day, on=day, by=by)

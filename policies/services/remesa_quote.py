@@ -10,7 +10,8 @@ from common.chunks import chunks
 from policies.models import Colectivo
 from policies.models.applications import AMOUNTS
 from policies.services.facts import load_facts
-from policies.services.payment_terms import current_terms, pay_by
+from policies.services.open_lines import fresh_terms
+from policies.services.payment_terms import pay_by
 from policies.services.pricing import receipt_amounts
 from policies.services.remesas import Drafts, chosen_drafts, size_with
 from policies.services.standing import totals
@@ -42,7 +43,7 @@ def quote_remesa(colectivo: Colectivo, application_ids: Collection[int] | None) 
     return RemesaQuote(
         sum(part.count() for part in parts),
         count,
-        rules.collective_bonus_pct(current_terms(colectivo.line_id), count),
+        rules.collective_bonus_pct(fresh_terms(colectivo.line_id), count),
         dict(sums),
         min(last_days, default=None),
     )

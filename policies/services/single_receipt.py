@@ -18,8 +18,7 @@ from office.services import audit
 from policies.models import Adjustment, Application, Colectivo, ReceiptShare, Remesa
 from policies.services.billing import adjust, audit_each, difference, issue_remesa
 from policies.services.locks import lock_tomador
-from policies.services.open_lines import last_closing_day
-from policies.services.payment_terms import current_terms
+from policies.services.open_lines import fresh_terms, last_closing_day
 from policies.services.pricing import count_insured, reprice
 from policies.services.standing import DEFERRED, SENT, totals
 from policies.services.voiding import VOID, running
@@ -28,7 +27,7 @@ from tariffs.models import Line
 
 def last_close(line_id: int) -> date | None:
     """The day subscription ends in the last of the line's provinces."""
-    return last_closing_day(current_terms(line_id))
+    return last_closing_day(fresh_terms(line_id))
 
 
 def valid_applications(colectivo: Colectivo) -> QuerySet[Application]:

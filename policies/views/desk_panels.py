@@ -11,7 +11,7 @@ from office.navigation import Built, Panel
 from office.queues import Queue
 from policies.models import Application, Colectivo
 from policies.services.colectivos import closing_day
-from policies.services.open_lines import crop_lines, current_terms, is_open, last_closing_day
+from policies.services.open_lines import crop_lines, is_open, last_closing_day, loaded_terms
 from policies.views.colectivos import with_totals
 
 _SHOWN = 8
@@ -33,7 +33,7 @@ def open_lines(request: HttpRequest) -> Built:
     today = timezone.localdate()
     taken = set(Colectivo.objects.visible_to(signed_in(request)).values_list("line", flat=True))
     lines = [
-        (line, last_closing_day(current_terms(line)))
+        (line, last_closing_day(loaded_terms(line)))
         for line in crop_lines()
         if line.pk not in taken and is_open(line, today)
     ]

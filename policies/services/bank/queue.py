@@ -16,7 +16,7 @@ from office.services import audit
 from policies.models import BankLine, BankLink, Payment, Remesa
 from policies.services.bank.certainty import by_account, due, hand_payments, is_late
 from policies.services.locks import lock_tomador
-from policies.services.payment_terms import current_terms
+from policies.services.open_lines import fresh_terms
 from policies.services.payments import record_payment, record_transfer
 from policies.services.standing import total
 from tariffs import rules
@@ -139,7 +139,7 @@ def _lock_queued(line: BankLine, documents: Sequence[Remesa | Payment]) -> None:
 
 def _refuse_late(remesas: Sequence[Remesa], dates: dict[str, Any]) -> None:
     for part in by_account(remesas):
-        day = rules.payment_day(current_terms(part[0].line_id), **dates)
+        day = rules.payment_day(fresh_terms(part[0].line_id), **dates)
         if is_late(part, day):
             message = _(
                 "Its payment day would be %(day)s, which is late. Give the dates of the order "

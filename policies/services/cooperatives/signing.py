@@ -16,7 +16,7 @@ from policies.services.billing import billed, charge_difference, difference
 from policies.services.declarations.entries import version_in_use
 from policies.services.locks import require_revision
 from policies.services.no_claims import History, histories
-from policies.services.payment_terms import current_terms
+from policies.services.open_lines import fresh_terms
 from policies.services.pricing import RECEIPT_FIELDS, raise_revision, receipt_row
 from policies.services.remesas import send_remesa
 from tariffs import rules, wording
@@ -44,7 +44,7 @@ def sum_on_account(terms: rules.Terms) -> int:
 
 def definitive_due_on(application: Application) -> date | None:
     """An extension holds for everyone; bringing the day forward harms nobody who has signed."""
-    now = own_terms(current_terms(application.line_id)).definitive_by
+    now = own_terms(fresh_terms(application.line_id)).definitive_by
     return now and max(now, own_terms(version_for(application).terms).definitive_by or now)
 
 
@@ -162,7 +162,7 @@ def _last_payment_day(
     application: Application, signed_on: date, due_on: date | None
 ) -> date | None:
     terms = application.version.terms
-    holidays = (*terms.holidays, *current_terms(application.line_id).holidays)
+    holidays = (*terms.holidays, *fresh_terms(application.line_id).holidays)
     binding = terms.changed(holidays=holidays, late_payment_voids=True)
     return rules.last_payment_day(binding, signed_on=signed_on, closes_on=due_on)
 
