@@ -2,8 +2,11 @@
 
 import pkgutil
 from importlib import import_module
+from importlib.util import find_spec
 from types import ModuleType
 from typing import Any
+
+from django.conf import settings
 
 
 def submodules(package: str) -> list[ModuleType]:
@@ -15,3 +18,12 @@ def submodules(package: str) -> list[ModuleType]:
 def collect(package: str, attribute: str) -> list[Any]:
     """Join the lists that the package's modules keep under one name."""
     return [item for module in submodules(package) for item in getattr(module, attribute, ())]
+
+
+def in_apps(name: str) -> list[str]:
+    """The module or package of that name in each of our apps that has one, highest app first."""
+    return list(filter(find_spec, (f"{app}.{name}" for app in settings.PROJECT_APPS)))
+
+
+def collect_from_apps(name: str, attribute: str) -> list[Any]:
+    return [item for package in in_apps(name) for item in collect(package, attribute)]

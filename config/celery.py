@@ -5,14 +5,13 @@ beat entries by name, which is merged into beat's own.
 """
 
 import os
-from importlib.util import find_spec
 from types import ModuleType
 from typing import Any
 
 from celery import Celery, signals
 from django.conf import settings
 
-from common.discovery import submodules
+from common.discovery import in_apps, submodules
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
 # Django's checks import every page, which a worker never serves. `tempero check` runs them.
@@ -46,8 +45,7 @@ def broker_settings() -> dict[str, Any]:
 
 
 def task_modules() -> list[ModuleType]:
-    packages = filter(find_spec, (f"{name}.tasks" for name in settings.PROJECT_APPS))
-    return [module for package in packages for module in submodules(package)]
+    return [module for package in in_apps("tasks") for module in submodules(package)]
 
 
 def beat_schedule() -> dict[str, dict[str, Any]]:

@@ -7,15 +7,13 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
-from importlib.util import find_spec
 from typing import NamedTuple
 
-from django.conf import settings
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
-from common.discovery import collect
+from common.discovery import collect, in_apps
 
 
 class Owner(models.TextChoices):
@@ -97,7 +95,7 @@ def met_or_open(met_on: date | None) -> tuple[str, date | None]:
 @cache
 def sources() -> list[Source]:
     """From the lowest app up: a policy is voided before its claim is looked at."""
-    packages = filter(find_spec, (f"{app}.deadlines" for app in reversed(settings.PROJECT_APPS)))
+    packages = reversed(in_apps("deadlines"))
     return [source for package in packages for source in collect(package, "sources")]
 
 

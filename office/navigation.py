@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any, NamedTuple
 
-from django.conf import settings
 from django.db import models
 from django.http import HttpRequest
 from django.template.loader import render_to_string
@@ -13,7 +12,7 @@ from django.urls import ResolverMatch, resolve, reverse
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
-from common.discovery import collect
+from common.discovery import collect_from_apps
 from office.access import may_open, signed_in
 from office.models import User
 
@@ -83,8 +82,7 @@ class MenuGroup(NamedTuple):
 
 @cache
 def declared(attribute: str) -> list[Any]:
-    found = [item for app in settings.PROJECT_APPS for item in collect(f"{app}.views", attribute)]
-    return sorted(found, key=lambda item: item.order)
+    return sorted(collect_from_apps("views", attribute), key=lambda item: item.order)
 
 
 def menu_for(user: User) -> list[MenuGroup]:

@@ -2,15 +2,13 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
-from importlib.util import find_spec
 from operator import attrgetter
 
-from django.conf import settings
 from django.db.models import F, QuerySet
 
 from common.bulk import update_rows
 from common.chunks import chunks
-from common.discovery import collect
+from common.discovery import collect_from_apps
 from common.money import Currency
 from office.services import deadlines
 from policies.models import Application, Colectivo
@@ -102,5 +100,4 @@ def raise_revision(applications: QuerySet[Application], **changes: object) -> in
 @cache
 def _revision_watchers() -> list[Callable[[QuerySet[Application]], None]]:
     """From packages above this one. Each is told just before the applications change."""
-    packages = filter(find_spec, (f"{app}.watchers" for app in settings.PROJECT_APPS))
-    return [each for package in packages for each in collect(package, "revision_watchers")]
+    return collect_from_apps("watchers", "revision_watchers")

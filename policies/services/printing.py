@@ -15,7 +15,7 @@ from django.utils.translation import gettext_lazy, gettext_noop
 
 from common import pdf
 from common.chunks import chunks
-from common.discovery import collect
+from common.discovery import collect_from_apps
 from common.errors import Refusal
 from common.pdf.progress import when_reached
 from office.models import Job, User
@@ -76,11 +76,7 @@ def order_printing(*, printout: Printout, by: User) -> Job:
 
 
 def printout_of(job: Job) -> Printout:
-    kinds = {
-        each.kind: each
-        for app in settings.PROJECT_APPS
-        for each in collect(f"{app}.services", "printouts")
-    }
+    kinds = {each.kind: each for each in collect_from_apps("services", "printouts")}
     kind = kinds[job.arguments["document"]]
     return kind(kind.model.objects.get(pk=job.arguments["record_id"]))
 

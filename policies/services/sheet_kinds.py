@@ -3,11 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Any
 
-from django.conf import settings
-
+from common.discovery import in_apps
 from common.sheets import Column
 from policies.models import Upload
 from tariffs.models import Line
@@ -32,5 +30,5 @@ class SheetKind:
 
 
 def sheet_kinds() -> dict[str, SheetKind]:
-    modules = filter(find_spec, (f"{app}.sheet_kind" for app in settings.PROJECT_APPS))
-    return {kind.code: kind for kind in (import_module(name).kind for name in modules)}
+    kinds = (import_module(name).kind for name in in_apps("sheet_kind"))
+    return {kind.code: kind for kind in kinds}

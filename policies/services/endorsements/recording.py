@@ -4,14 +4,13 @@ from collections.abc import Callable
 from datetime import date
 from typing import Any, NamedTuple
 
-from django.conf import settings
 from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from common.bulk import update_rows
 from common.day_checks import before, in_future
-from common.discovery import collect
+from common.discovery import collect_from_apps
 from common.errors import Problem, Refusal, refuse_any
 from common.formats import format_units
 from office.models import User
@@ -54,8 +53,7 @@ class Watcher(NamedTuple):
 
 
 def _watchers() -> list[Watcher]:
-    packages = (f"{app}.services" for app in settings.PROJECT_APPS)
-    return [each for package in packages for each in collect(package, "endorsement_watchers")]
+    return collect_from_apps("services", "endorsement_watchers")
 
 
 def locked(application: Application, revision: int | None = None) -> Application:
