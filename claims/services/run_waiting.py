@@ -10,6 +10,7 @@ from claims.models import SettlementRun
 from claims.services import runs
 from claims.services.run_processes import other_processes
 from claims.services.settling import PASSING_FAULTS
+from common.chunks import Progress
 from office.services.jobs import publish
 
 T = TypeVar("T")
@@ -26,7 +27,7 @@ def see_through(
     *,
     workers: bool,
     processes: int = 1,
-    progress: Callable[[int, int], None] = lambda done, total: None,
+    progress: Progress = lambda done, total: None,
     warn: Callable[[str], None] = lambda message: None,
 ) -> None:
     """Return once the run is done or stopped. Chunks that no worker takes are done here."""
@@ -38,7 +39,7 @@ def see_through(
                 time.sleep(POLL)
 
 
-def _wait_for_workers(run: SettlementRun, progress: Callable[[int, int], None]) -> str | None:
+def _wait_for_workers(run: SettlementRun, progress: Progress) -> str | None:
     """Gives the reason, if it gave up on them."""
     moved_at, call_at, seen = time.monotonic(), 0.0, 0
     while True:
@@ -59,7 +60,7 @@ def _wait_for_workers(run: SettlementRun, progress: Callable[[int, int], None]) 
         time.sleep(POLL)
 
 
-def _still_running(run: SettlementRun, progress: Callable[[int, int], None]) -> tuple[bool, int]:
+def _still_running(run: SettlementRun, progress: Progress) -> tuple[bool, int]:
     """Also gives the number of claims done."""
 
     def look() -> dict[str, int]:

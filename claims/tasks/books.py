@@ -7,7 +7,6 @@ from django.utils.translation import gettext_noop
 
 from claims.services.books import check_books
 from office.models import Job, User
-from office.models.jobs import progress_board
 from office.services import jobs
 
 schedule = {
@@ -18,15 +17,8 @@ schedule = {
 
 def ask_for_check(*, by: User | None) -> Job:
     """A check that is already waiting or under way serves for this one too."""
-    pending = Job.objects.filter(
-        kind="check_books", state__in=(Job.State.QUEUED, Job.State.RUNNING)
-    ).first()
+    pending = Job.objects.unfinished().filter(kind="check_books").first()
     return pending or jobs.enqueue("check_books", title=gettext_noop("Check of the books"), by=by)
-
-
-def board_progress(job: Job, done: int, total: int) -> None:
-    """A snapshot cannot write to the database."""
-    progress_board().set(job.progress_key, (done, total))
 
 
 @shared_task(name="claims.check_books")
@@ -36,6 +28,6 @@ def check_nightly() -> None:
 
 @jobs.handler("check_books")
 def check(job: Job) -> dict[str, Any]:
-    found = check_books(by=job.created_by, progress=partial(board_progress, job))
+    found = check_books(by=job.created_by, progress=partial(jobs.show_progress, job))
     job.next_url = found.get_absolute_url()
     return {"differences": found.differences}

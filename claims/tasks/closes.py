@@ -7,7 +7,6 @@ from django.utils.translation import gettext_noop
 from claims.models import Close
 from claims.services.books import check_books
 from claims.services.closing.closing import close_period
-from claims.tasks.books import board_progress
 from office.models import Job, User
 from office.services import jobs
 from tariffs.models import Line
@@ -24,7 +23,7 @@ def check_and_close(job: Job) -> dict[str, Any]:
     line, number = Line.objects.get(pk=job.arguments["line"]), job.arguments["number"]
     close = Close.objects.filter(line=line, period__number=number).first()
     if close is None:
-        check_books(by=job.created_by, progress=partial(board_progress, job))
+        check_books(by=job.created_by, progress=partial(jobs.show_progress, job))
         today = date.fromisoformat(job.arguments["today"])
         close = close_period(line=line, number=number, today=today, by=job.created_by)
     job.next_url = close.get_absolute_url()

@@ -82,10 +82,3 @@ class Remarks:
 
     def _located(self, message: str, key: str | None, row: int | None) -> Problem:
         return Problem(message, self._headers.get(key or "", key), row)
-
-
-def share_of(progress: Progress | None, start: float, end: float) -> Progress | None:
-    """Report one stage of the work as its part of a bar that runs to 100."""
-    if progress is None:
-        return None
-    return lambda done, total: progress(round(100 * (start + (end - start) * done / total)), 100)

@@ -20,6 +20,9 @@ class JobQuerySet(models.QuerySet["Job"]):
     def visible_to(self, user: User) -> Self:
         return self if user.works_for_pool else self.filter(created_by=user)
 
+    def unfinished(self) -> Self:
+        return self.filter(state__in=(Job.State.QUEUED, Job.State.RUNNING))
+
 
 class Job(models.Model):
     """Work waiting for a worker, or done by one. The row is the truth; Celery only nudges."""

@@ -62,9 +62,14 @@ def enqueue(kind: str, *, title: str, by: User | None, next_url: str = "", **arg
     return job
 
 
+def show_progress(job: Job, done: int, total: int) -> None:
+    """It writes nothing to the database, so it can be called inside a snapshot."""
+    progress_board().set(job.progress_key, (done, total))
+
+
 def report_progress(job: Job, done: int, total: int) -> None:
     """This also shows the sweep that the worker is alive."""
-    progress_board().set(job.progress_key, (done, total))
+    show_progress(job, done, total)
     Job.objects.filter(pk=job.pk).update(done=done, total=total, seen_at=timezone.now())
 
 

@@ -1,7 +1,6 @@
 """What a line's draft would do to the applications that exist. Nothing is changed."""
 
 import heapq
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
@@ -9,7 +8,7 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils.translation import gettext_noop
 
-from common.chunks import chunks
+from common.chunks import Progress, chunks
 from common.money import Currency, convert
 from office.models import Job, User
 from office.services import jobs
@@ -77,7 +76,7 @@ def applications_to_try(draft: LineVersion) -> QuerySet[Application]:
     return Application.objects.filter(line=compared_line(draft), state__in=LIVE)
 
 
-def measure(draft: LineVersion, progress: Callable[[int, int], None] | None = None) -> Impact:
+def measure(draft: LineVersion, progress: Progress | None = None) -> Impact:
     currency = draft.terms.currency
     other_plan = compared_line(draft).pk != draft.line_id
     ids = list(applications_to_try(draft).order_by("pk").values_list("pk", flat=True))

@@ -2,7 +2,7 @@
 
 import zipfile
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from functools import partial
@@ -14,7 +14,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy, gettext_noop
 
 from common import pdf
-from common.chunks import chunks
+from common.chunks import Progress, chunks
 from common.discovery import collect_from_apps
 from common.errors import Refusal
 from common.pdf.progress import when_reached
@@ -89,7 +89,7 @@ def file_of(job: Job) -> Path:
     return _folder() / job.progress_key
 
 
-def write(printout: Printout, path: Path, progress: Callable[[int, int], None]) -> str:
+def write(printout: Printout, path: Path, progress: Progress) -> str:
     """Writes the file, and gives the name to download it by."""
     ids = list(printout.rows.values_list("pk", flat=True))
     if not ids:
@@ -116,7 +116,7 @@ def _reporting(
     ids: list[int],
     before: int,
     count: int,
-    progress: Callable[[int, int], None],
+    progress: Progress,
 ) -> Iterator[pdf.Document]:
     """Laying out takes most of the time, so progress is told from inside it."""
     for at, document in enumerate(printout.documents(printout.rows.filter(pk__in=ids))):

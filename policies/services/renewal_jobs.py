@@ -31,9 +31,7 @@ def start(
 ) -> Job:
     """Asking again joins the job that is under way."""
     arguments: dict[str, Any] = {"source_id": source.pk, "line_id": line.pk}
-    own = Job.objects.filter(
-        kind=kind, created_by=by, state__in=(Job.State.QUEUED, Job.State.RUNNING)
-    )
+    own = Job.objects.unfinished().filter(kind=kind, created_by=by)
     running = next((job for job in own if job.arguments == arguments), None)
     return running or jobs.enqueue(kind, title=title, by=by, next_url=next_url, **arguments)
 

@@ -9,11 +9,10 @@ from claims.models import Appraisal, Claim, Loss, Notice
 from claims.services.appraisals.files import load_files, load_policies
 from claims.services.locks import lock_claims
 from common.backlog import writing_behind
-from common.chunks import Progress, chunks
+from common.chunks import Progress, chunks, stage_of
 from common.foreign_keys import checking_keys
 from common.memory import seldom_collecting
 from common.sheets import Remarks, Sheet
-from common.sheets.remarks import share_of
 from common.snapshot import snapshot
 from office.models import AuditEntry, Deadline, User
 from policies.models import Application
@@ -45,10 +44,10 @@ def import_appraisals(
     """A dry run makes the same checks, and neither writes nor locks."""
     remarks = Remarks(sheet)
     by_nif: RowsByNif = defaultdict(list)
-    for row in remarks.rows(share_of(progress, 0, _READING)):
+    for row in remarks.rows(stage_of(progress, 0, _READING)):
         if row.nif:
             by_nif[row.nif].append(row)
-    checker, report = Checker(remarks, today, by), share_of(progress, _READING, 1)
+    checker, report = Checker(remarks, today, by), stage_of(progress, _READING, 1)
     (_check if dry_run else _import)(line, by_nif, checker, report)
     return checker.summary() | {"dry_run": dry_run}
 

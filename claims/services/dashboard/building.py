@@ -1,7 +1,7 @@
 """Adding up one line. The database does it all, except the applications in several provinces."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 from django.db import transaction
@@ -26,7 +26,7 @@ from claims.models import Settlement, Summary, SummaryRow
 from claims.models.summaries import ALL, MEASURES, NO_PROVINCE
 from claims.services.awards import ParcelFigures
 from common.bulk import insert_rows
-from common.chunks import chunks
+from common.chunks import Progress, chunks
 from policies.models import Application, LedgerEntry, Parcel
 from policies.services.standing import BILLED
 from tariffs import rules
@@ -56,7 +56,7 @@ def last_entry() -> int:
 
 
 @transaction.atomic
-def rebuild(line: Line, progress: Callable[[int, int], None] = lambda done, total: None) -> Summary:
+def rebuild(line: Line, progress: Progress = lambda done, total: None) -> Summary:
     """Readers keep the old rows until this commits. Totals are the sums of their own parts."""
     Summary.objects.bulk_create([Summary(line=line)], ignore_conflicts=True)
     summary = Summary.objects.select_for_update().get(line=line)

@@ -60,9 +60,7 @@ def refresh_nightly() -> None:
 
 
 def ask_for_rebuild(line: Line) -> Job:
-    pending = Job.objects.filter(
-        kind=JOB, state__in=(Job.State.QUEUED, Job.State.RUNNING), arguments__line=line.pk
-    ).first()
+    pending = Job.objects.unfinished().filter(kind=JOB, arguments__line=line.pk).first()
     title = gettext_noop("Adding up a line for the dashboard")
     return pending or jobs.enqueue(JOB, title=title, by=None, line=line.pk)
 

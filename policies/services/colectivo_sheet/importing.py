@@ -10,12 +10,11 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from common.chunks import Progress, chunks
+from common.chunks import Progress, chunks, stage_of
 from common.errors import Refusal
 from common.memory import seldom_collecting
 from common.sheets import Remarks, Sheet
 from common.sheets.outcome import Changes
-from common.sheets.remarks import share_of
 from office.models import User
 from policies.models import Application, Remesa, Tomador
 from policies.models.applications import AMOUNTS, LIVE
@@ -59,7 +58,7 @@ def import_colectivo(
     _check(tomador)
     remarks = Remarks(sheet)
     reader = EntryReader(book_of(line), _stored(tomador, line), remarks)
-    entries = reader.read(remarks.rows(share_of(progress, 0, _READING)))
+    entries = reader.read(remarks.rows(stage_of(progress, 0, _READING)))
     saves = not (dry_run or remarks.has_errors)
     if not remarks.has_errors:
         warn_of_entries(line, entries, remarks, by)
@@ -71,7 +70,7 @@ def import_colectivo(
         try:
             outcome = declare(
                 line=line, tomador=tomador, entries=entries, today=today, by=by,
-                dry_run=not saves, progress=share_of(progress, _READING, 1), batch=batch,
+                dry_run=not saves, progress=stage_of(progress, _READING, 1), batch=batch,
             )  # fmt: skip
         except Refusal as refusal:
             remarks.add(refusal.problems)
