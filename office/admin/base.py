@@ -21,8 +21,8 @@ class CappedPaginator(Paginator):
         return self.object_list.order_by().values("pk")[: self.LIMIT].count()
 
 
-class OfficeAdmin(admin.ModelAdmin):
-    """Staff read and superusers edit. For the few models that no service owns."""
+class ReadOnlyAdmin(admin.ModelAdmin):
+    """Staff read and nobody edits: a service owns each change, with its checks and its audit."""
 
     paginator = CappedPaginator
     show_full_result_count = False
@@ -53,10 +53,6 @@ class OfficeAdmin(admin.ModelAdmin):
 
     def has_view_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return self.admin_site.has_permission(request)
-
-
-class ReadOnlyAdmin(OfficeAdmin):
-    """Nobody edits: a service owns the change, with its checks and its audit entry."""
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False

@@ -1,7 +1,6 @@
 """A large colectivo is priced for renewal once, by a job, and entered by another."""
 
 from datetime import date
-from hashlib import sha256
 from typing import Any
 
 from django.conf import settings
@@ -9,6 +8,7 @@ from django.core.cache.backends.filebased import FileBasedCache
 from django.db.models import Count, Max, Sum
 from django.utils.translation import get_language
 
+from common.text import sha256_of
 from office.models import Job, User
 from office.services import jobs
 from policies.models import Application, Colectivo
@@ -60,4 +60,4 @@ def _key(source: Colectivo, line: Line) -> str:
     )
     state = rows.aggregate(Count("pk"), Max("pk"), Sum("revision"), Sum("payable"))
     facts = (source.pk, source.entered_at, line.current_id, get_language(), state)
-    return sha256(repr(facts).encode()).hexdigest()
+    return sha256_of(repr(facts))

@@ -2,7 +2,7 @@
 
 from tariffs.rules.book import Book, find_row, missing
 from tariffs.rules.consistency import check_terms
-from tariffs.rules.cooperative import adjusted_costs, cancellation_refund, eligibility
+from tariffs.rules.cooperative import cancellation_refund, eligibility
 from tariffs.rules.dates import (
     cover,
     deadline_day,
@@ -125,7 +125,6 @@ __all__ = [
     "Unit",
     "ZERO",
     "Zone",
-    "adjusted_costs",
     "cancellation_refund",
     "check_loss",
     "check_notice",

@@ -1,11 +1,10 @@
 """A cooperative's cover for its fixed costs: eligibility, capital, premium and indemnity."""
 
 from collections.abc import Iterable, Iterator
-from decimal import Decimal, localcontext
+from decimal import Decimal
 
 from tariffs.rules.book import Book
 from tariffs.rules.bounds import (
-    EXACT,
     HUNDRED,
     MAX_AMOUNT,
     MAX_KG,
@@ -128,11 +127,6 @@ def _adjusted(
         "kg": insured,
         "whole_kg": total,
     }
-
-
-def adjusted_costs(terms: Terms, cooperative: Cooperative, costs: Costs) -> Decimal:
-    with localcontext(EXACT):
-        return _adjusted(terms, cooperative, costs)[0]
 
 
 def _limit_by_weight(tally: Tally, kg: Decimal) -> None:

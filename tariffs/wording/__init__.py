@@ -3,7 +3,6 @@
 from tariffs.wording.faults import problems, worded
 from tariffs.wording.labels import (
     article,
-    deadline_label,
     field_label,
     ground_label,
     method_label,
@@ -20,7 +19,6 @@ __all__ = [
     "READINGS",
     "ExplainedStep",
     "article",
-    "deadline_label",
     "explain",
     "field_label",
     "ground_label",

@@ -67,10 +67,6 @@ def term_label(term: str) -> str:
     return str(TERMS.get(term, term))
 
 
-def deadline_label(kind: str) -> str:
-    return term_label(f"deadlines.{kind}")
-
-
 def field_label(field: str) -> str:
     """A figure of a declaration, an appraisal or a cooperative's costs."""
     return str(FIELDS.get(field, field))

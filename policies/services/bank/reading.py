@@ -1,6 +1,5 @@
 """A Norma 43 file as unsaved lines, each with the key that makes it import only once."""
 
-import hashlib
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -10,7 +9,7 @@ from stdnum import iso11649
 from common.errors import Refusal
 from common.fields import too_large
 from common.norma43 import Movement, Statement, parse_statements
-from common.text import fold
+from common.text import fold, sha256_of
 from policies.models import BankLine
 
 MOST_BYTES = 10 * 2**20
@@ -62,7 +61,7 @@ def _fingerprint(period: Statement, movement: Movement) -> str:
     """Leaves out accents and padding, which differ between two downloads of one movement."""
     text = _bare(movement.text.encode("ascii", "ignore").decode())
     facts = (period.account, period.currency, movement.booked_on, movement.amount, text)
-    return hashlib.sha256("|".join(map(str, facts)).encode()).hexdigest()[:32]
+    return sha256_of("|".join(map(str, facts)))[:32]
 
 
 def _line(

@@ -133,12 +133,11 @@ def read_rows(
     The columns in `expects` may have blanks, but a sheet without one would read as all blank.
     """
     sheet = read_sheet(source, columns)
-    found = set(sheet.mapping.values())
     refuse_any(
         [
             Problem(_("The sheet has no column “%(name)s”.") % {"name": column.header})
             for column in columns
-            if column.key in expects and column.key not in found
+            if column.key in expects and not sheet.has(column.key)
         ]
     )
     rows = list(islice(sheet, MAX_MEMBERS + 1))
