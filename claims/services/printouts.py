@@ -12,10 +12,9 @@ from claims.models import BatchItem, Notice, Settlement, Storm, Transfer
 from claims.services.statements import latest_settlements
 from common import pdf
 from policies.models import Colectivo
-from policies.services.printing import Printout
+from policies.services.printing import Printout, TablePrintout
 
 _BY_NAME = ("claim__application__insured__search_text", "pk")
-_ROWS_A_PAGE = 30
 
 
 class Statements(Printout):
@@ -50,12 +49,10 @@ class Acknowledgements(Printout):
         return f"{self.kind}-{self.record.colectivo.reference}-{self.record.occurred_on}"
 
 
-class TransferBreakdown(Printout):
+class TransferBreakdown(TablePrintout):
     kind = "desglose"
     model = Transfer
     title = _("Breakdown of a payment")
-    # A transfer that was dropped may have no members left, and is printed all the same.
-    is_empty = False
 
     @property
     def rows(self) -> QuerySet[BatchItem]:
@@ -63,9 +60,6 @@ class TransferBreakdown(Printout):
 
     def documents(self, rows: QuerySet[BatchItem]) -> Iterator[pdf.Document]:
         yield breakdown_document(self.record, rows)
-
-    def pages(self) -> int:
-        return self.rows.count() // _ROWS_A_PAGE
 
 
 printouts = [Statements, Acknowledgements, TransferBreakdown]

@@ -26,6 +26,7 @@ KEPT_FOR = timedelta(days=7)
 AT_ONCE_PAGES = 100
 # A PDF is laid out in memory, at some 250 kB a statement, so a longer printout is a zip of several.
 VOLUME = 500
+ROWS_A_PAGE = 30
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,19 @@ class Printout(ABC):
     @property
     def is_long(self) -> bool:
         return self.pages() > AT_ONCE_PAGES
+
+
+class TablePrintout(Printout):
+    """One document with a line for each row. It is printed even with none."""
+
+    is_empty = False
+
+    def pages(self) -> int:
+        return self.rows.count() // ROWS_A_PAGE
+
+    @property
+    def rows_a_volume(self) -> int:
+        return VOLUME * ROWS_A_PAGE
 
 
 def order_printing(*, printout: Printout, by: User) -> Job:

@@ -13,11 +13,10 @@ from policies.documents.receipts import receipt
 from policies.documents.remesa_list import remesa_list
 from policies.models import Application, Colectivo, Remesa
 from policies.models.applications import LIVE
-from policies.services.printing import Printout
+from policies.services.printing import ROWS_A_PAGE, Printout, TablePrintout
 from policies.services.standing import total
 
 DOCUMENTS = {"declaracion": declaration, "certificado": certificate, "recibo": receipt}
-_ROWS_A_PAGE = 30
 _BY_NAME = ("insured__search_text", "pk")
 
 
@@ -33,7 +32,7 @@ class _OfEachMember(Printout):
         return map(DOCUMENTS[self.kind], loaded(rows))
 
     def pages(self) -> int:
-        return self.rows.count() + total(self.rows, "parcel_count") // _ROWS_A_PAGE
+        return self.rows.count() + total(self.rows, "parcel_count") // ROWS_A_PAGE
 
 
 class Declarations(_OfEachMember):
@@ -52,12 +51,10 @@ class Receipts(_OfEachMember):
     title = _("All the receipts")
 
 
-class RemesaList(Printout):
+class RemesaList(TablePrintout):
     kind = "relacion"
     model = Remesa
     title = _("Remesa's list")
-    # A balance has no applications, and is printed all the same.
-    is_empty = False
 
     @property
     def rows(self) -> QuerySet[Application]:
@@ -65,13 +62,6 @@ class RemesaList(Printout):
 
     def documents(self, rows: QuerySet[Application]) -> Iterator[pdf.Document]:
         yield remesa_list(self.record, rows)
-
-    def pages(self) -> int:
-        return self.rows.count() // _ROWS_A_PAGE
-
-    @property
-    def rows_a_volume(self) -> int:
-        return super().rows_a_volume * _ROWS_A_PAGE
 
 
 OF_A_COLECTIVO: dict[str, type[Printout]] = {

@@ -124,7 +124,8 @@ def test_a_long_breakdown_is_printed_by_a_worker_in_volumes(
     django_capture_on_commit_callbacks,
 ):  # fmt: skip
     monkeypatch.setattr(printing, "AT_ONCE_PAGES", -1)
-    monkeypatch.setattr(printing, "VOLUME", 2)
+    monkeypatch.setattr(printing, "VOLUME", 1)
+    monkeypatch.setattr(printing, "ROWS_A_PAGE", 2)
     hailed(4000, 4000, 4000)
     settle()
     pay_out()
