@@ -26,7 +26,7 @@ def ready_to_settle(request: HttpRequest) -> tuple[str, dict[str, Any]] | None:
         # Both keys, or PostgreSQL may read all of the line's applications to join these few.
         seen = {"pk__in": list(own), "application__pk__in": list(own.values())}
         ready = readiness.ready_claims(line, timezone.localdate()).filter(**seen).count()
-        lines.append({"line": line, "due": due.figure(len(own)), "ready": due.figure(ready)})
+        lines.append({"line": line, "due": len(own), "ready": ready})
     unfinished = SettlementRun.objects.filter(is_preview=False, finished_at=None)
     context = {
         "lines": sorted(lines, key=lambda row: -row["ready"]),

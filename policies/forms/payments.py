@@ -6,10 +6,13 @@ from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from common.fields import DayField, MoneyField, UploadField
-from common.formats import format_units
+from common.formats import format_date, format_units
 from office.forms.base import Form, row
 from policies.models import Payment, Remesa
+from policies.services.payment_terms import pay_by
 from policies.services.slips import SLIP_KINDS
+from policies.services.standing import SENT
+from tariffs import rules
 
 
 def _remesa_label(remesa: Remesa) -> str:
@@ -35,7 +38,7 @@ def open_remesas(payment: Payment) -> QuerySet[Remesa]:
 
 
 class PaymentForm(Form):
-    layout = (row("paid_on", "amount"), "method", row("executed_on", "letter_on"))
+    layout = (row("paid_on", "amount"), "method", row("executed_on", "letter_on"), "is_late")
 
     paid_on = DayField(
         label=_("Day on the slip"),
@@ -57,6 +60,11 @@ class PaymentForm(Form):
         label=_("Registered letter or fax sent on"),
         required=False,
         help_text=_("Only if it enclosed the order, stamped by the bank."),
+    )
+    is_late = forms.BooleanField(
+        label=_("The day is right: void the applications that were paid late"),
+        required=False,
+        widget=forms.HiddenInput,
     )
     remesas = RemesaChoices(Remesa.objects.none(), label=_("It also pays"), required=False)
     refund_excess = forms.BooleanField(
@@ -91,7 +99,25 @@ class PaymentForm(Form):
         data["key"] = str(data.get("key"))
         if data["transfer"] and not (data.get("executed_on") or data.get("letter_on")):
             self._require_execution()
+        is_confirmed = data.pop("is_late", False)
+        if not self.errors:
+            self._ask_if_late(data, is_confirmed=is_confirmed)
         return data
+
+    def _ask_if_late(self, data: dict[str, Any], *, is_confirmed: bool) -> None:
+        """A slip of the finger must not cost anyone their cover."""
+        days = {name: data[name] for name in ("paid_on", "executed_on", "letter_on")}
+        for remesa in data["remesas"]:
+            last = pay_by(remesa.line_id, remesa.applications.filter(SENT))
+            if last and (day := rules.payment_day(remesa.line.current.terms, **days)) > last:
+                self.fields["is_late"].widget = forms.CheckboxInput()
+                if not is_confirmed:
+                    text = _(
+                        "The payment counts on %(day)s, and %(remesa)s had to be paid by "
+                        "%(last)s. Check the day against the slip."
+                    )
+                    told = {"day": format_date(day), "remesa": remesa, "last": format_date(last)}
+                    self.add_error("is_late", text % told)
 
     def _require_execution(self) -> None:
         """Without it the order's day would count, and cover could start too soon."""

@@ -145,3 +145,16 @@ def test_staff_void_a_past_campaigns_remesa_and_issue_the_receipt(
         "single_receipt",
         1,
     )
+
+
+def test_a_late_day_voids_nothing_until_staff_confirm_it(client, staff, send, close_on):
+    close_on(date(1993, 5, 4))
+    remesa = send(entry())
+    client.force_login(staff)
+    assert 'type="checkbox" name="is_late"' not in client.get(url("record_payment", remesa)).text
+    asked = client.post(url("record_payment", remesa), payment_form())
+    assert "04/05/1993" in asked.context["form"].errors["is_late"][0]
+    assert 'type="checkbox" name="is_late"' in asked.text
+    assert (Payment.objects.count(), Application.objects.get().state) == (0, "sent")
+    client.post(url("record_payment", remesa), payment_form(is_late="on"))
+    assert (Payment.objects.count(), Application.objects.get().state) == (1, "void")
