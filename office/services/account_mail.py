@@ -31,7 +31,8 @@ def send_invitation(user: User) -> None:
 @transaction.atomic
 def send_password_reset(*, email: str, now: datetime) -> None:
     """Says nothing of whether the address is known, or the mail went."""
-    for user in User.objects.select_for_update().filter(email__iexact=email, is_active=True):
+    accounts = User.objects.filter(email__iexact=email, is_active=True)
+    for user in accounts.select_for_update(no_key=True):
         if not audit.history(user).filter(action=_RESET_SENT, at__gt=now - RESET_INTERVAL).exists():
             _queue_link(user, invited=False)
             audit.record(None, _RESET_SENT, user)

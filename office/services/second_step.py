@@ -96,7 +96,7 @@ def _issue_recovery_codes(user: User) -> list[str]:
 
 
 def _lock(user: User) -> None:
-    User.objects.select_for_update().get(pk=user.pk)
+    User.objects.select_for_update(no_key=True).get(pk=user.pk)
 
 
 def _wrong_code() -> Refusal:

@@ -23,7 +23,7 @@ def may_manage(by: User, user: User) -> bool:
 
 
 def lock_managed(user: User, by: User | None) -> User:
-    user = User.objects.select_for_update().get(pk=user.pk)
+    user = User.objects.select_for_update(no_key=True).get(pk=user.pk)
     _check_authority(by, user)
     return user
 
@@ -99,7 +99,7 @@ def update_user(
 
 @transaction.atomic
 def update_profile(*, user: User, email: str, language: str) -> User:
-    user = User.objects.select_for_update().get(pk=user.pk)
+    user = User.objects.select_for_update(no_key=True).get(pk=user.pk)
     if changes := _apply(user, email=email, language=language):
         _save(user)
         audit.record(user, gettext_noop("Account changed"), user, **changes)
@@ -108,7 +108,7 @@ def update_profile(*, user: User, email: str, language: str) -> User:
 
 @transaction.atomic
 def change_password(*, user: User, password: str) -> User:
-    user = User.objects.select_for_update().get(pk=user.pk)
+    user = User.objects.select_for_update(no_key=True).get(pk=user.pk)
     _set_password(user, password)
     user.save(update_fields=["password"])
     audit.record(user, gettext_noop("Password changed"), user)
