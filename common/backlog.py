@@ -13,6 +13,8 @@ _MOST_WAITING = 12
 # The sending thread needs the interpreter for an instant at each reply. Made to wait the usual
 # 5 ms for it, it would leave the server idle half of the time.
 _SWITCH_SECONDS = 0.0002
+# Read once: a block that starts during another thread's would take the short one for the usual.
+_USUAL_SWITCH_SECONDS = sys.getswitchinterval()
 
 
 class Backlog:
@@ -55,12 +57,12 @@ def writing_behind() -> Iterator[None]:
         with transaction.atomic():
             yield
         return
-    backlog, usual = Backlog(), sys.getswitchinterval()
-    sys.setswitchinterval(_SWITCH_SECONDS)
+    backlog = Backlog()
     with transaction.atomic(), connection.execute_wrapper(backlog):
+        sys.setswitchinterval(_SWITCH_SECONDS)
         try:
             yield
             backlog.wait()
         finally:
             backlog.close()
-            sys.setswitchinterval(usual)
+            sys.setswitchinterval(_USUAL_SWITCH_SECONDS)

@@ -1,7 +1,8 @@
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from django.db import IntegrityError, transaction
+from django.db import IntegrityError, connection, transaction
 
 from common.backlog import writing_behind
 from common.bulk import insert_rows, update_rows
@@ -68,3 +69,14 @@ def test_keys_are_checked_at_once_and_then_deferred_again(tomador):
         add(nobody, "B")
         assert Insured.objects.count() == 1
         transaction.set_rollback(True)
+
+
+@pytest.mark.postgres
+def test_two_threads_that_overlap_leave_the_interpreter_as_it_was(db):
+    usual, second = sys.getswitchinterval(), writing_behind()
+    with ThreadPoolExecutor(1) as other:
+        with writing_behind():
+            other.submit(second.__enter__).result()
+        other.submit(second.__exit__, None, None, None).result()
+        other.submit(lambda: connection.close()).result()
+    assert sys.getswitchinterval() == usual
