@@ -26,7 +26,7 @@ def home(client, user):
 def test_panels_say_when_they_stopped_counting(client, staff, hailed, settle):
     hailed(4000, 4000, 4000)
     text = home(client, staff).text
-    assert "Expedientes listos: 2+ de 2+" in text
+    assert "Expedientes listos: 2 de los 2 más antiguos" in text
     assert "Solo se han mirado los expedientes más antiguos" in text
     settle()
     text = home(client, staff).text
