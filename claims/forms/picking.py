@@ -8,7 +8,7 @@ from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from common.formats import format_number
-from common.text import fold
+from common.text import any_accents, fold
 from office.forms.base import Form
 from policies.models import Parcel
 from tariffs import places
@@ -91,7 +91,8 @@ class PickingForm(Form):
             parcels = parcels.filter(municipality=town)
         for word in fold(self.data.get("q", "")[:100].replace("\0", "")).split():
             member = Q(application__insured__search_text__contains=word)
-            parcels = parcels.filter(member | Q(polygon=word) | Q(municipality__icontains=word))
+            place = Q(polygon=word) | Q(municipality__iregex=any_accents(word))
+            parcels = parcels.filter(member | place)
         return parcels
 
 

@@ -18,7 +18,7 @@ from claims.forms.assignment import OwnRoundForm
 from claims.services.rounds import field_work
 from claims.services.visits import schedule_round
 from claims.views.field_pages import APPRAISERS
-from common.text import fold
+from common.text import any_accents, fold
 from office.access import allow, signed_in
 from office.models import Role
 from office.navigation import Group, MenuItem, Panel
@@ -37,7 +37,7 @@ def _found(request: HttpRequest, order: str) -> Any:
     claims: Any = field_work(signed_in(request), timezone.localdate(), order)
     for word in _query(request).split():
         by_name = Q(application__insured__search_text__contains=fold(word))
-        claims = claims.filter(by_name | Q(municipality__icontains=word))
+        claims = claims.filter(by_name | Q(municipality__iregex=any_accents(word)))
     return claims
 
 

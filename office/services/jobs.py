@@ -1,13 +1,15 @@
 """Background jobs. A handler may run again after a crash, so it must be safe to repeat."""
 
 import logging
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from datetime import datetime, timedelta
 from typing import Any
 
 from celery import current_app
 from django.conf import settings
-from django.db import transaction
+from django.db import DatabaseError, connection, transaction
 from django.db.models import F
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
@@ -22,6 +24,7 @@ Handler = Callable[[Job], dict[str, Any]]
 
 QUEUED_PATIENCE = timedelta(seconds=30)
 RUNNING_PATIENCE = timedelta(minutes=10)
+PULSE = timedelta(minutes=1)
 MOST_ATTEMPTS = 3
 
 logger = logging.getLogger(__name__)
@@ -68,7 +71,6 @@ def show_progress(job: Job, done: int, total: int) -> None:
 
 
 def report_progress(job: Job, done: int, total: int) -> None:
-    """This also shows the sweep that the worker is alive."""
     show_progress(job, done, total)
     Job.objects.filter(pk=job.pk).update(done=done, total=total, seen_at=timezone.now())
 
@@ -82,7 +84,7 @@ def run(job_id: int) -> None:
         return
     job = Job.objects.select_related("created_by").get(pk=job_id)
     language = job.created_by.language if job.created_by else settings.LANGUAGE_CODE
-    with translation.override(language):
+    with translation.override(language), _pulsing(job_id):
         try:
             result = _handlers[job.kind](job)
         except Refusal as refusal:
@@ -92,6 +94,25 @@ def run(job_id: int) -> None:
             raise
         else:
             _finish(job, Job.State.DONE, result=plain(result), next_url=job.next_url)
+
+
+@contextmanager
+def _pulsing(job_id: int) -> Iterator[None]:
+    """Show the sweep that the worker is alive, however long the handler keeps its connection."""
+    ended = threading.Event()
+
+    def pulse() -> None:
+        while not ended.wait(PULSE.total_seconds()):
+            with suppress(DatabaseError):  # The next pulse may get through.
+                running = Job.objects.filter(pk=job_id, state=Job.State.RUNNING)
+                running.update(seen_at=timezone.now())
+            connection.close()
+
+    threading.Thread(target=pulse, daemon=True).start()
+    try:
+        yield
+    finally:
+        ended.set()
 
 
 @transaction.atomic

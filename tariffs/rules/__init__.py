@@ -18,6 +18,7 @@ from tariffs.rules.pricing import price
 from tariffs.rules.receipt import collective_bonus_pct, next_bonus, subsidy_stratum
 from tariffs.rules.settling import indemnity
 from tariffs.rules.sharing import (
+    YEARS_OF_CLAIMS,
     Payee,
     PayeeSplit,
     PremiumParts,
@@ -77,6 +78,7 @@ from tariffs.rules.values import (
 )
 
 __all__ = [
+    "YEARS_OF_CLAIMS",
     "Appraisal",
     "Book",
     "Coinsurer",

@@ -10,7 +10,7 @@ from tariffs.rules.bounds import HUNDRED
 from tariffs.rules.terms import Terms
 from tariffs.rules.values import ZERO
 
-_YEARS_OF_CLAIMS = 5
+YEARS_OF_CLAIMS = 5
 
 
 def reduction_refund(terms: Terms, old_payable: Decimal, new_payable: Decimal) -> Decimal:
@@ -119,7 +119,7 @@ def reserve(
     round_ = terms.currency.round
     parts = premium_parts(terms, premium)
     result = parts.risk_premium - claims
-    recent = past_claims[-_YEARS_OF_CLAIMS:]
+    recent = past_claims[-YEARS_OF_CLAIMS:]
     ceiling = round_(2 * sum(recent, ZERO) / len(recent)) if recent else None
     added = round_(max(ZERO, result) * (terms.reserve_pct or ZERO) / HUNDRED) + parts.safety_loading
     if ceiling is not None:

@@ -74,7 +74,7 @@ def read_rates(source: Source, book: Book) -> list[Rate]:
     """
     sheet = read_sheet(source, COLUMNS)
     if not sheet.has("rate"):
-        raise Refusal(_("The sheet has no “%(column)s” column.") % {"column": HEADERS["rate"]})
+        raise Refusal(_("The sheet has no “%(header)s” column.") % {"header": HEADERS["rate"]})
     choices, existing = code_choices(book.terms), set(map(rate_key, book.tariff))
     first_row: dict[tuple[Any, ...], int] = {}
     rates, faults = [], []

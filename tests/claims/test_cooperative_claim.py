@@ -243,7 +243,7 @@ def test_a_sheet_of_harvests_is_refused_by_row(claim):
         valuation.import_results(claim=claim, source=sheet.encode(), by=None)
     found = [(problem.row, problem.field) for problem in refused.value.problems]
     assert found == [(2, "Producción final (kg)"), (3, "Indemnizable"), (4, "NIF")]
-    with pytest.raises(Refusal, match="no column"):
+    with pytest.raises(Refusal, match="has no “.*” column"):
         valuation.import_results(
             claim=claim, source=f"NIF;Nombre\n{invented.nif(0)};X\n".encode(), by=None
         )

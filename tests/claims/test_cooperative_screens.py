@@ -23,7 +23,7 @@ def submit(client, name, /, *args, **typed):
     """Open a form, and send it with its hidden revision."""
     url = reverse(name, args=args)
     form = client.get(url).context["form"]
-    hidden = {field.name: field.value() for field in form.hidden_fields()}
+    hidden = {field.name: field.value() or "" for field in form.hidden_fields()}
     response = client.post(url, hidden | typed)
     assert response.status_code == 302, response.context["form"].errors
     return response

@@ -1,6 +1,7 @@
 import pytest
 
-from common.text import fold
+from common.text import any_accents, fold
+from policies.models import Tomador
 
 
 @pytest.mark.parametrize(
@@ -17,3 +18,13 @@ from common.text import fold
 )
 def test_fold_ignores_case_accents_and_spacing(text, folded):
     assert fold(text) == folded
+
+
+def test_a_word_is_found_with_any_accents_and_is_never_a_pattern(tomador):
+    Tomador.objects.update(address="Álora (Peñón)")
+
+    def finds(word):
+        return Tomador.objects.filter(address__iregex=any_accents(word)).exists()
+
+    assert all(map(finds, ["alora", "ÁLORA", "(peno", "péñon)"]))
+    assert not any(map(finds, ["a.ora", "[", "\\w", "***", "a|z"]))

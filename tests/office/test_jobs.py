@@ -6,6 +6,7 @@ from django.utils import timezone
 from common.errors import Refusal
 from office.models import Job
 from office.services import jobs
+from tests.support.servers import wait_until
 
 pytestmark = pytest.mark.django_db
 
@@ -58,3 +59,18 @@ def test_the_sweep_requeues_what_a_dead_worker_held(queue, attempts, silent_minu
     jobs.sweep(now=timezone.now() + timedelta(minutes=silent_minutes))
     job.refresh_from_db()
     assert job.state == state
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_long_silent_job_is_not_taken_for_dead(queue, monkeypatch):
+    monkeypatch.setattr(jobs, "PULSE", timedelta(milliseconds=20))
+    monkeypatch.setattr(jobs, "publish", lambda *task: True)
+
+    def work(job):
+        long_ago = timezone.now() - 2 * jobs.RUNNING_PATIENCE
+        Job.objects.update(seen_at=long_ago)
+        wait_until(lambda: Job.objects.get().seen_at > long_ago)
+        return {"requeued": jobs.sweep(now=timezone.now())}
+
+    jobs.run(queue(work).pk)
+    assert Job.objects.values_list("state", "result").get() == ("done", {"requeued": 0})

@@ -12,8 +12,6 @@ from tariffs.models import Line
 
 from .figures import Figures, ReserveMovement, figures_of
 
-YEARS_OF_CLAIMS = 5
-
 
 def family_of(line: Line) -> QuerySet[Line]:
     """Invented samples never feed a real reserve."""
@@ -59,7 +57,7 @@ def reserve_movement(
 def _past_claims(line: Line, closes: list[Close]) -> dict[int, int]:
     claims: Counter[int] = Counter()
     for close in closes:
-        if 0 < line.plan_year - close.line.plan_year <= YEARS_OF_CLAIMS:
+        if 0 < line.plan_year - close.line.plan_year <= rules.YEARS_OF_CLAIMS:
             indemnities = figures_of(close).indemnities
             claims[close.line.plan_year] += _converted(indemnities, close.line, line)
     return dict(claims)

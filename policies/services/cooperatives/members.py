@@ -135,7 +135,7 @@ def read_rows(
     sheet = read_sheet(source, columns)
     refuse_any(
         [
-            Problem(_("The sheet has no column “%(name)s”.") % {"name": column.header})
+            Problem(_("The sheet has no “%(header)s” column.") % {"header": column.header})
             for column in columns
             if column.key in expects and not sheet.has(column.key)
         ]
