@@ -6,12 +6,13 @@ from django.conf import settings
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.state import ModelState, ProjectState
+from django.db.models import Index
 
 Migration = tuple[str, str]
 
 
 class _GrowingState(ProjectState):
-    """For each new model Django rebuilds all those it can reach, which here is most of them.
+    """For a new model or index Django rebuilds all those it can reach, which here is most of them.
 
     That keeps earlier states apart, and a run from nothing never goes back to one.
     """
@@ -20,6 +21,12 @@ class _GrowingState(ProjectState):
         registry = self.apps
         self.models[model_state.app_label, model_state.name_lower] = model_state
         registry.render_multiple([model_state])
+
+    def add_index(self, app_label: str, model_name: str, index: Index) -> None:
+        model_state = self.models[app_label, model_name]
+        model_state.options["indexes"] = [*model_state.options["indexes"], index]
+        self.apps.unregister_model(app_label, model_name)
+        self.add_model(model_state)
 
 
 def create_tables(migrations: Iterable[Migration] | None = None) -> None:

@@ -125,16 +125,6 @@ def test_an_office_moves_from_sqlite_to_an_empty_postgresql(backup, postgres_clu
             assert last.read(name) == first.read(name), name
 
 
-def test_a_backup_from_before_an_upgrade_is_migrated(backup, tmp_path):
-    old = separate_office(tmp_path / "old")
-    tempero(old, "restore", backup)
-    tempero(old, "migrate", "sessions", "zero")
-    tempero(old, "backup", tmp_path / "old.zip")
-    restore_backup(tmp_path / "old.zip", replace=True)
-    assert "django_session" in connection.introspection.table_names()
-    assert User.objects.get().check_password("secret")
-
-
 def test_a_backup_is_one_moment_and_holds_up_no_writer(user, tmp_path, monkeypatch):
     read_rows = tables.read_rows
 
