@@ -41,7 +41,9 @@ LATER = {
 
 
 @pytest.fixture(autouse=True)
-def _own_uploads(settings, tmp_path):
+def _own_folders(settings, tmp_path):
+    """A restore also replaces the secret key, which the other tests must keep."""
+    settings.TEMPERO_HOME = tmp_path
     settings.MEDIA_ROOT = tmp_path / "uploads"
 
 
