@@ -5,11 +5,12 @@ from datetime import date, timedelta
 from typing import Any
 
 import django_filters as filters
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from claims.models import Notice
+from claims.models.claims import UNINSPECTED
 from claims.services.workloads import open_notices
 from common.formats import format_date
 from common.text import fold
@@ -18,7 +19,6 @@ from tariffs import places
 from tariffs.wording import risk_label
 
 PRESSING_DAYS = 2
-UNINSPECTED = Q(inspected_on=None)
 
 
 def comarca_choice(province: int | None, comarca: int | None) -> tuple[str, str]:

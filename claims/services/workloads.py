@@ -8,6 +8,7 @@ from django.db import transaction
 from django.db.models import Count, Q, QuerySet
 
 from claims.models import Notice
+from claims.models.claims import UNINSPECTED
 from claims.services.claims import assign
 from claims.services.locks import lock_claims
 from common.chunks import chunks
@@ -31,7 +32,7 @@ def adjusters() -> QuerySet[User]:
 
 def loads(today: date) -> dict[User, Load]:
     """Every active adjuster's, in order of name."""
-    late = Count("pk", filter=Q(inspected_on=None, inspect_by__lt=today))
+    late = Count("pk", filter=UNINSPECTED & Q(inspect_by__lt=today))
     rows = open_notices().values_list("claim__adjuster").annotate(all=Count("pk"), late=late)
     found = {pk: Load(*counts) for pk, *counts in rows}
     return {adjuster: found.get(adjuster.pk, Load()) for adjuster in adjusters()}

@@ -13,12 +13,12 @@ from django.utils.translation import gettext_lazy
 
 from claims.forms.open_notices import (
     PRESSING_DAYS,
-    UNINSPECTED,
     OpenFilters,
     comarca_choice,
     storm_choice,
 )
 from claims.models import Notice
+from claims.models.claims import UNINSPECTED
 from claims.services.workloads import loads, open_notices
 from claims.views.claim_lists import NoticeList, NoticeTable
 from common.formats import format_date

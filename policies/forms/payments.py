@@ -9,6 +9,7 @@ from common.fields import DayField, MoneyField, UploadField
 from common.formats import format_date, format_units
 from office.forms.base import Form, row
 from policies.models import Payment, Remesa
+from policies.services.open_lines import loaded_terms
 from policies.services.payment_terms import pay_by
 from policies.services.slips import SLIP_KINDS
 from policies.services.standing import SENT
@@ -109,7 +110,7 @@ class PaymentForm(Form):
         days = {name: data[name] for name in ("paid_on", "executed_on", "letter_on")}
         for remesa in data["remesas"]:
             last = pay_by(remesa.line_id, remesa.applications.filter(SENT))
-            if last and (day := rules.payment_day(remesa.line.current.terms, **days)) > last:
+            if last and (day := rules.payment_day(loaded_terms(remesa.line), **days)) > last:
                 self.fields["is_late"].widget = forms.CheckboxInput()
                 if not is_confirmed:
                     text = _(

@@ -130,8 +130,7 @@ class RenewalPreview(ListPage):
         return _("Renew in %(line)s") % {"line": self.line}
 
     def get_queryset(self) -> list[Renewal]:
-        """Those who cannot be renewed come first, or they would be lost among thousands."""
-        return sorted(self.renewals, key=lambda each: not each.obstacle)
+        return self.renewals
 
     def search(self, rows: list[Renewal], query: str) -> list[Renewal]:
         texts = (fold(f"{row.entry.insured.nif} {row.entry.insured.name}") for row in rows)
