@@ -17,7 +17,8 @@ def submodules(package: str) -> list[ModuleType]:
 
 def collect(package: str, attribute: str) -> list[Any]:
     """Join the lists that the package's modules keep under one name."""
-    return [item for module in submodules(package) for item in getattr(module, attribute, ())]
+    # Not `getattr`, which would follow the table of moves and count a list twice.
+    return [item for module in submodules(package) for item in vars(module).get(attribute, ())]
 
 
 def in_apps(name: str) -> list[str]:

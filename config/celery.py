@@ -49,7 +49,7 @@ def task_modules() -> list[ModuleType]:
 
 
 def beat_schedule() -> dict[str, dict[str, Any]]:
-    schedules = (getattr(module, "schedule", None) for module in task_modules())
+    schedules = (vars(module).get("schedule") for module in task_modules())
     return {
         name: entry
         for schedule in schedules
