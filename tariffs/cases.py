@@ -108,7 +108,7 @@ def _calculate(book: Book, case: CaseInput) -> dict[str, Any]:
     steps = list(receipt.steps)
     findings = _findings(case)
     # A parcel's losses are dated against the cover, so they cannot be settled without one.
-    needs_cover = findings is not None and book.terms.method is rules.Method.PARCEL_DAMAGE
+    needs_cover = findings is not None and book.terms.method.rules.takes_losses
     cover = _cover(book.terms, case, declaration) if needs_cover or _is_paid(case) else None
     if cover:
         result["cover_from"] = cover.cover_from.isoformat()

@@ -5,7 +5,8 @@ from typing import NamedTuple
 from django.utils.translation import gettext_lazy as _
 
 from tariffs.catalogue.shapes import Shape, columns_of, is_set, rows_of, term_shapes, value_of
-from tariffs.rules import Method, Terms
+from tariffs.methods import line_part
+from tariffs.rules import Method, Terms, term_applies
 
 
 class TermGroup(NamedTuple):
@@ -39,7 +40,6 @@ _GROUPS = (
         """risks covers_any_cause covers_quality capital_pct cover_pct premium_on_covered_part
         protections general_conditions""",
     ),
-    _group("cooperativa", _("Cover for fixed costs"), f"{_under('fixed_costs')} insurable_costs"),
     _group(
         "suscripcion",
         _("Subscription and payment"),
@@ -85,40 +85,20 @@ _GROUPS = (
     ),
 )
 
-_ONLY = (
-    (
-        {Method.PARCEL_DAMAGE},
-        """cover_pct premium_on_covered_part threshold_base threshold_min_share_pct
-        tests_parts_apart franchise_pct absolute_franchise_pct pays_replanting
-        cadastre_penalty_pct risks.threshold_pct risks.franchise_pct
-        risks.absolute_franchise_pct""",
-    ),
-    (
-        {Method.PARCEL_DAMAGE, Method.FARM_YIELD},
-        """crops modalities zones dry_land_only yield_limit_on_mean covers_quality protections
-        protection_bonuses protections_on_risk_premium collective_bonuses zone_aid_pct
-        zone_aid_above_rate growth_stage allows_capital_reduction allows_substitution
-        allows_higher_yield refuses_notice_after_harvest adjustments misdeclaration husbandry
-        samples deadlines.reduction_request deadlines.reduction_answer deadlines.area_proof
-        deadlines.yield_withdrawal deadlines.notice_before_harvest deadlines.fire_statement
-        deadlines.fire_statement_copy""",
-    ),
-    ({Method.PARCEL_DAMAGE, Method.FIXED_COSTS}, "threshold_pct"),
-    ({Method.FARM_YIELD}, "guaranteed_yield final_yield"),
-    ({Method.FIXED_COSTS}, f"{_under('fixed_costs')} insurable_costs"),
-)
-_METHODS = {key: methods for methods, keys in _ONLY for key in keys.split()}
-
 
 def applies(key: str, method: Method) -> bool:
-    return key not in _METHODS or method in _METHODS[key]
+    return term_applies(key, method)
 
 
 def all_groups() -> list[TermGroup]:
-    """A term that no group names goes into a last one."""
-    placed = {key for group in _GROUPS for key in group.keys}
+    """The shared groups and the methods' own. A term that no group names goes into a last one."""
+    own = [line_part(method).term_groups for method in Method]
+    groups = []
+    for shared in _GROUPS:
+        groups += [shared, *(each[shared.slug] for each in own if shared.slug in each)]
+    placed = {key for group in groups for key in group.keys}
     others = tuple(key for key in term_shapes() if key not in placed)
-    return [*_GROUPS, TermGroup("otras", _("Other terms"), others)]
+    return [*groups, TermGroup("otras", _("Other terms"), others)]
 
 
 def groups_for(terms: Terms) -> list[TermGroup]:

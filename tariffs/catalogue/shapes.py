@@ -1,6 +1,6 @@
 """What each term holds, read from the types of `Terms`, so that a new term needs no new screen.
 
-A term's key is its field's name, `deadlines.<kind>` or `fixed_costs.<name>`.
+A term's key is its field's name, `deadlines.<kind>` or `<section>.<name>` in a method's section.
 """
 
 from collections.abc import Mapping
@@ -11,7 +11,7 @@ from typing import Annotated, Any, Union, get_args, get_origin, get_type_hints
 
 from pydantic import BaseModel
 
-from tariffs.rules import Deadline, DeadlineKind, FixedCosts, Terms, Unit
+from tariffs.rules import Deadline, DeadlineKind, Terms, Unit, term_sections
 
 _BOUNDS = ("ge", "gt", "le", "min_length", "max_length")
 # The columns that hold codes of another term's rows.
@@ -74,11 +74,15 @@ def columns_of(model: type[BaseModel]) -> dict[str, Shape]:
 
 @cache
 def term_shapes() -> dict[str, Shape]:
-    nested = ("sources", "deadlines", "fixed_costs")
+    nested = ("sources", "deadlines", *term_sections())
     return {
         **{name: shape for name, shape in columns_of(Terms).items() if name not in nested},
         **{f"deadlines.{kind}": Shape(Deadline, optional=True) for kind in DeadlineKind},
-        **{f"fixed_costs.{name}": shape for name, shape in columns_of(FixedCosts).items()},
+        **{
+            f"{section}.{name}": shape
+            for section, model in term_sections().items()
+            for name, shape in columns_of(model).items()
+        },
     }
 
 
@@ -87,8 +91,8 @@ def value_of(terms: Terms, key: str) -> Any:
     group, _dot, name = key.partition(".")
     if group == "deadlines":
         return terms.deadlines.get(DeadlineKind(name))
-    if group == "fixed_costs":
-        return getattr(terms.fixed_costs or FixedCosts(), name)
+    if name and (section := term_sections().get(group)):
+        return getattr(getattr(terms, group) or section(), name)
     return getattr(terms, key) if key in term_shapes() else None
 
 

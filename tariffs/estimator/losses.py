@@ -6,6 +6,7 @@ from decimal import ROUND_DOWN, Decimal
 from typing import NamedTuple
 
 from tariffs import rules
+from tariffs.methods import Estimator, line_method
 
 GRAM = Decimal("0.001")
 
@@ -40,8 +41,13 @@ class Supposition:
     unidentified: bool = False
 
     @property
+    def estimator(self) -> Estimator:
+        return line_method(self.book.terms).estimator()
+
+    @property
     def by_yield(self) -> bool:
-        return self.book.terms.method is rules.Method.FARM_YIELD
+        """Kept for programs written against the first release. Ask `estimator` instead."""
+        return self.book.terms.method.rules.pays_by_farm
 
     @property
     def declared_kg(self) -> Decimal:
@@ -55,51 +61,35 @@ class Supposition:
         return self.expected_kg * (self.affected_ha or area) / area
 
     def at_pct(self, pct: Decimal | int) -> Outcome:
-        return self.at_kg(_grams(self.exposed_kg * pct / 100))._replace(pct=Decimal(pct))
+        return self.at_kg(grams(self.exposed_kg * pct / 100))._replace(pct=Decimal(pct))
 
     def at_kg(self, lost_kg: Decimal) -> Outcome:
         day = self.priced.cover_until or date(self.book.terms.plan_year, 12, 31)
-        findings = rules.Findings((self._appraisal(lost_kg, day),))
+        findings = rules.Findings((self.estimator.appraisal(self, lost_kg, day),))
         found = rules.indemnity(self.book, self.declaration, (self.priced,), day, findings)
         value = self.book.round(lost_kg * self.priced.price)
         return Outcome(lost_kg, lost_kg * 100 / self.exposed_kg, value, found.total, found.steps)
-
-    def _appraisal(self, lost_kg: Decimal, day: date) -> rules.Appraisal:
-        if self.by_yield:
-            final = self.expected_kg - lost_kg
-            return rules.Appraisal(final_kg=final, corrected_kg=self.expected_kg)
-        losses = (rules.Loss(self.risk, day, lost_kg),)
-        return rules.Appraisal(
-            self.expected_kg, losses, self.affected_ha, false_cadastre=self.unidentified
-        )
 
     def threshold(self) -> Outcome | None:
         """The greatest loss that is below the threshold, or that leaves the guaranteed harvest.
 
         None if not even a total loss gets past it.
         """
-        total = self.at_pct(100)
-        if test := total.step("threshold_passed"):
-            whole, ha, area, pct = (_fact(test, it) for it in ("whole_kg", "ha", "area", "pct"))
-            return self.at_kg(_grams(whole * ha * pct / (area * 100)))
-        if guarantee := total.step("guaranteed_yield", "guaranteed_corrected"):
-            return self.at_kg(self.expected_kg - _fact(guarantee, "kg"))
-        return None
+        kg = self.estimator.unpaid_kg(self)
+        return None if kg is None else self.at_kg(kg)
 
     def curve(self, every: int) -> list[Outcome]:
         """From no loss to a total one, `every` per cent, and on each side of the threshold."""
         points = [self.at_pct(pct) for pct in range(0, 101, every)]
-        if edge := self.threshold():
-            points.append(edge)
-            if not self.by_yield and edge.lost_kg + GRAM <= self.exposed_kg:
-                points.append(self.at_kg(edge.lost_kg + GRAM))
+        if (unpaid_kg := self.estimator.unpaid_kg(self)) is not None:
+            points += map(self.at_kg, self.estimator.corners(self, unpaid_kg))
         return sorted({point.lost_kg: point for point in points}.values())
 
 
-def _fact(step: rules.Step, name: str) -> Decimal:
+def fact_of(step: rules.Step, name: str) -> Decimal:
     return Decimal(str(step.facts[name]))
 
 
-def _grams(kg: Decimal) -> Decimal:
+def grams(kg: Decimal) -> Decimal:
     """Down, so that rounding never carries a loss over its threshold."""
     return kg.quantize(GRAM, ROUND_DOWN)

@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
+from common.errors import Refusal
 from tariffs import rules, wording
+from tariffs.methods import line_method
 from tariffs.models import Line
 
 _SUMS = ("capital", "premium")
@@ -26,8 +28,10 @@ def obstacle(line: Line) -> str:
     """Why a parcel cannot be estimated in this line; empty if it can."""
     if line.current is None:
         return _("This line is not published yet.")
-    if line.current.terms.method is rules.Method.FIXED_COSTS:
-        return _("This line insures a cooperative's fixed costs, not parcels.")
+    try:
+        line_method(line.current.terms).estimator()
+    except Refusal as refusal:
+        return str(refusal)
     if missing := rules.missing(line.current.book):
         names = ", ".join(wording.term_label(name).lower() for name in missing)
         return _("The Agrupación has yet to enter: %(names)s.") % {"names": names}

@@ -11,6 +11,7 @@ from common.text import fold
 from office.forms.base import Form, row
 from tariffs import places
 from tariffs.catalogue.rates import HEADERS, code_choices
+from tariffs.methods import line_method
 from tariffs.models import LineVersion
 from tariffs.rules import Method
 from tariffs.services.rate_sheets import LEAST, MOST_RATE, MOST_YIELD
@@ -85,7 +86,7 @@ class RateForm(DraftForm):
                 self.fields[column] = forms.ChoiceField(
                     label=HEADERS[column], required=False, choices=[("", blank), *known.items()]
                 )
-        if terms.method is Method.FARM_YIELD or self.draft.book.tariff.by_yield:
+        if line_method(terms).rates_by_yield or self.draft.book.tariff.by_yield:
             self.fields["yield_kg_ha"] = NumberField(
                 label=HEADERS["yield_kg_ha"],
                 required=False,

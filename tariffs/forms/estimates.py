@@ -13,6 +13,7 @@ from common.fields import NumberField
 from office.forms.base import Form
 from tariffs import rules
 from tariffs.forms.parcels import ParcelForm, modality_choices, named, rated_comarcas
+from tariffs.methods import line_method
 
 # Far above any parcel, and within what the rules take.
 _MOST_KG = 10**11
@@ -83,15 +84,11 @@ class LossForm(Form):
 
     def __init__(self, terms: rules.Terms, **kwargs: Any) -> None:
         super().__init__(**kwargs)
-        by_yield = terms.method is rules.Method.FARM_YIELD
+        asked = line_method(terms).estimator().questions(terms)
         fields: Any = self.fields
         fields["unit"].choices = [("pct", _("per cent lost")), ("kg", _("kg lost"))]
         fields["risk"].choices = named(terms.risks)
-        if by_yield:
+        if "final" in asked:
             fields["unit"].choices += [("final", _("kg of final harvest"))]
-        unused = {
-            "risk": by_yield,
-            "affected_ha": by_yield or terms.threshold_base is rules.ThresholdBase.DECLARED,
-            "unidentified": by_yield or not terms.cadastre_penalty_pct,
-        }
-        self.fields = {name: field for name, field in fields.items() if not unused.get(name)}
+        for name in {"risk", "affected_ha", "unidentified"} - asked:
+            del fields[name]

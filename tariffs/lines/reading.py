@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from common.money import Currency
-from tariffs.rules import Book, Method, Rate, Tariff, Terms
+from tariffs.rules import Book, Method, Rate, Tariff, Terms, term_sections
 
 _FOLDER = Path(__file__).parent
 
@@ -47,9 +47,7 @@ def read_shipped(code: str) -> ShippedLine:
 
 def general_terms(method: Method, currency: Currency, plan_year: int) -> Terms:
     """The start of a new line: the general conditions, with every other term not set."""
-    return _terms(
-        method, currency, plan_year, {"fixed_costs": {}} if method is Method.FIXED_COSTS else {}
-    )
+    return _terms(method, currency, plan_year, {name: {} for name in method.rules.sections})
 
 
 def _read(code: str) -> dict[str, Any]:
@@ -65,10 +63,10 @@ def _terms(method: str, currency: str, plan_year: int, line: dict[str, Any]) -> 
     values: dict[str, Any] = {"method": method, "currency": currency, "plan_year": plan_year}
     sources = {}
     for layer in _toml(_FOLDER / "general.toml"), line:
-        for section in ("terms", "rules", "deadlines", "fixed_costs"):
+        for section in ("terms", "rules", "deadlines", *term_sections()):
             if section not in layer:
                 continue
-            nested = section in ("deadlines", "fixed_costs")
+            nested = section not in ("terms", "rules")
             group = values.setdefault(section, {}) if nested else values
             for name, entry in layer[section].items():
                 if "value" in entry:

@@ -14,6 +14,7 @@ from tariffs.rules.dates import (
     subscription_opens,
 )
 from tariffs.rules.losses import check_loss, check_notice, notice_day, share_fire, total_lost
+from tariffs.rules.methods import IndemnityMethod, MethodPart, term_applies, term_sections
 from tariffs.rules.pricing import price
 from tariffs.rules.receipt import collective_bonus_pct, next_bonus, subsidy_stratum
 from tariffs.rules.settling import indemnity
@@ -98,10 +99,12 @@ __all__ = [
     "FixedCosts",
     "ForfeitGround",
     "Indemnity",
+    "IndemnityMethod",
     "Loss",
     "LossCheck",
     "Member",
     "Method",
+    "MethodPart",
     "Modality",
     "NoClaimsBonus",
     "Parcel",
@@ -158,5 +161,7 @@ __all__ = [
     "subscription_ends",
     "subscription_opens",
     "subsidy_stratum",
+    "term_applies",
+    "term_sections",
     "total_lost",
 ]

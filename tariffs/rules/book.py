@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Protocol, TypeVar
 
 from common.text import fold
 from tariffs.rules.tariff import Tariff
-from tariffs.rules.terms import Method, Terms
+from tariffs.rules.terms import Terms
 
 if TYPE_CHECKING:
     from tariffs.rules.sites import Site
@@ -52,24 +52,15 @@ class Book:
 
 
 def missing_to_price(book: Book) -> list[str]:
-    terms = book.terms
-    given: dict[str, object]
-    if terms.method is Method.FIXED_COSTS:
-        given = {"fixed_costs.rate_pct": terms.fixed_costs and terms.fixed_costs.rate_pct}
-    else:
-        given = {"tariff": book.tariff.rates, "crops": terms.crops, "risks": terms.risks}
-    given["capital_pct"] = terms.capital_pct
-    return [name for name, value in given.items() if not value]
+    """The terms whose absence stops a declaration from being priced."""
+    return book.terms.method.rules.missing_to_price(book)
 
 
 def missing(book: Book) -> list[str]:
     """The terms whose absence stops the line from taking declarations."""
-    terms = book.terms
-    names = missing_to_price(book)
-    if terms.method is not Method.FARM_YIELD and terms.threshold_pct is None:
-        own = terms.risks and all(risk.threshold_pct is not None for risk in terms.risks)
-        if terms.method is Method.FIXED_COSTS or not own:
-            names.append("threshold_pct")
-    if terms.method is not Method.FIXED_COSTS and not terms.cover_ends:
-        names.append("cover_ends")
-    return names
+    terms, method = book.terms, book.terms.method.rules
+    return [
+        *method.missing_to_price(book),
+        *method.missing_to_settle(terms),
+        *method.missing_to_cover(terms),
+    ]

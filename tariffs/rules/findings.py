@@ -31,6 +31,11 @@ _APPRAISAL_LIMITS = {
 _LOSS_LIMITS = {"lost_kg": MAX_KG}
 
 
+def ground_name(terms: Terms, ground: str) -> str:
+    """The name that staff gave to a ground of forfeit, or else its code."""
+    return next((row.name for row in terms.forfeit_grounds if row.code == ground), "") or ground
+
+
 def yield_faults(number: int, appraisal: Appraisal | None) -> list[Fault]:
     if appraisal is None or appraisal.final_kg is None:
         return [Fault("unappraised", "final_kg", {}, number)]

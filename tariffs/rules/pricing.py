@@ -17,12 +17,11 @@ from tariffs.rules.bounds import (
     out_of_range,
     positive,
 )
-from tariffs.rules.cooperative import eligibility, price_cooperative
 from tariffs.rules.dates import subscription_ends, subscription_opens
 from tariffs.rules.receipt import RatedParcel, build_receipt
 from tariffs.rules.sites import Site, site_of
 from tariffs.rules.term_rows import Crop, Modality, Zone
-from tariffs.rules.terms import Method, Terms
+from tariffs.rules.terms import Terms
 from tariffs.rules.values import (
     ZERO,
     Declaration,
@@ -45,23 +44,11 @@ def price(book: Book, declaration: Declaration) -> Receipt:
         raise Refused([Fault("term_missing", "line", {"term": name}) for name in absent])
     faults = [*_application_faults(book.terms, declaration)]
     with localcontext(EXACT):
-        if book.terms.method is Method.FIXED_COSTS:
-            return _price_costs(book, declaration, faults)
-        return _price_crops(book, declaration, faults)
+        return book.terms.method.rules.price(book, declaration, faults)
 
 
-def _price_costs(book: Book, declaration: Declaration, faults: list[Fault]) -> Receipt:
-    if declaration.parcels:
-        faults.append(Fault("takes_no_parcels", "parcels", {}))
-    if declaration.cooperative is None:
-        raise Refused([*faults, Fault("required", "cooperative", {"field": "cooperative"})])
-    if faults := faults + eligibility(book.terms, declaration.cooperative):
-        raise Refused(faults)
-    capital, premium, steps = price_cooperative(book, declaration.cooperative)
-    return build_receipt(book, declaration, capital, premium, [], steps)
-
-
-def _price_crops(book: Book, declaration: Declaration, faults: list[Fault]) -> Receipt:
+def price_parcels(book: Book, declaration: Declaration, faults: list[Fault]) -> Receipt:
+    """The receipt of a declaration of parcels. Raises Refused with `faults` and its own."""
     if declaration.cooperative is not None:
         faults.append(Fault("takes_no_cooperative", "cooperative", {}))
     if not declaration.parcels:

@@ -2,7 +2,9 @@
 
 from datetime import date
 from enum import StrEnum
-from typing import Annotated, Any, Self
+from functools import cached_property
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import Field
 
@@ -32,11 +34,28 @@ from tariffs.rules.term_rows import (
     Zone,
 )
 
+if TYPE_CHECKING:
+    from tariffs.rules.methods import IndemnityMethod
+
 
 class Method(StrEnum):
-    PARCEL_DAMAGE = "parcel_damage"
-    FARM_YIELD = "farm_yield"
-    FIXED_COSTS = "fixed_costs"
+    """The register of indemnity methods: each one's code, and the dotted name of its object."""
+
+    PARCEL_DAMAGE = "parcel_damage", "tariffs.rules.methods.parcel_damage.ParcelDamage"
+    FARM_YIELD = "farm_yield", "tariffs.rules.methods.farm_yield.FarmYield"
+    FIXED_COSTS = "fixed_costs", "tariffs.rules.methods.fixed_costs.CooperativeCosts"
+
+    path: str
+
+    def __new__(cls, code: str, path: str = "") -> Self:
+        member = str.__new__(cls, code)
+        member._value_, member.path = code, path
+        return member
+
+    @cached_property
+    def rules(self) -> "IndemnityMethod":
+        """The method's object, loaded when first asked for."""
+        return resolve_name(self.path)()
 
 
 class ThresholdBase(StrEnum):

@@ -200,7 +200,7 @@ class Findings(NamedTuple):
 
 
 class Indemnity(NamedTuple):
-    """`parcels` holds each parcel's amount where the line pays by damage, and is else empty."""
+    """`parcels` holds each parcel's amount where the line pays by parcel, and is else empty."""
 
     total: Decimal
     parcels: tuple[Decimal, ...]

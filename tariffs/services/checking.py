@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import starmap
 from typing import NamedTuple
 
 from django.utils.translation import gettext as _
@@ -9,6 +10,7 @@ from django.utils.translation import gettext as _
 from common.formats import format_date
 from tariffs import places, rules
 from tariffs.catalogue.rates import HEADERS, code_choices, describe
+from tariffs.methods import line_method
 from tariffs.models import LineVersion, TariffRate
 from tariffs.wording import problems, risk_label, term_label
 
@@ -82,10 +84,7 @@ def _term_doubts(draft: LineVersion) -> Iterator[Finding]:
             yield Finding(
                 message % {"day": format_date(day), "year": terms.plan_year}, "cover_ends"
             )
-    franchises = {(risk.franchise_pct, risk.absolute_franchise_pct) for risk in terms.risks}
-    franchises.add((terms.franchise_pct, terms.absolute_franchise_pct))
-    if terms.method is rules.Method.PARCEL_DAMAGE and franchises == {(None, None)}:
-        yield Finding(_("No franchise is set, so none will be deducted."), "franchise_pct")
+    yield from starmap(Finding, line_method(terms).term_doubts(terms))
     if terms.subsidy_strata and all(row.capital_up_to is not None for row in terms.subsidy_strata):
         message = _("Every subsidy stratum has a limit, so larger capitals have no stratum.")
         yield Finding(message, "subsidy_strata")

@@ -18,8 +18,9 @@ from office.services import audit, deadlines
 from tariffs.catalogue.carrying import flags_for, in_currency, still_flagged
 from tariffs.catalogue.groups import IDENTITY, applies
 from tariffs.catalogue.shapes import term_shapes, value_of, with_values
+from tariffs.methods import line_method
 from tariffs.models import Line, LineVersion
-from tariffs.rules import FixedCosts, Method, Source, Terms
+from tariffs.rules import Source, Terms, term_sections
 from tariffs.services.checking import check_draft
 from tariffs.services.loading import store_rates
 from tariffs.services.opening import save_identity
@@ -129,10 +130,10 @@ def _change_identity(draft: LineVersion, old: Terms, new: Terms) -> Terms:
     if new.method is not old.method:
         shapes = term_shapes()
         new = with_values(new, {k: shapes[k].default for k in shapes if not applies(k, new.method)})
-        by_costs = new.method is Method.FIXED_COSTS
-        new = new.changed(fixed_costs=FixedCosts() if by_costs else None)
+        own = {name: section() for name, section in new.method.rules.sections.items()}
+        new = new.changed(**dict.fromkeys(term_sections()) | own)
         draft.unreviewed = still_flagged(draft.unreviewed, new)
-        if by_costs:
+        if line_method(new).why_no_tariff:
             draft.rates.all().delete()
     if new.currency is not old.currency:
         unconverted = new.changed(currency=old.currency)

@@ -12,8 +12,9 @@ from common.formats import format_number
 from common.sheets.source import Source
 from office.models import User
 from tariffs.catalogue.rates import code_choices, describe, rate_changes, rate_key
+from tariffs.methods import line_method
 from tariffs.models import LineVersion, TariffRate, TariffUpload
-from tariffs.rules import Method, Rate
+from tariffs.rules import Rate
 from tariffs.services.drafts import lock_draft, save_edit
 from tariffs.services.loading import store_rates
 from tariffs.services.rate_sheets import LEAST, MOST_RATE, read_rates
@@ -21,8 +22,8 @@ from tariffs.services.rate_sheets import LEAST, MOST_RATE, read_rates
 
 def _lock_tariff(draft: LineVersion, seen: str | None, rates: Sequence[Rate]) -> LineVersion:
     draft = lock_draft(draft, seen)
-    if draft.terms.method is Method.FIXED_COSTS:
-        raise Refusal(_("This line has no tariff: its rate comes from the members' policies."))
+    if reason := line_method(draft.terms).why_no_tariff:
+        raise Refusal(str(reason))
     for rate in rates:
         if fault := number_fault(rate.rate, 2, LEAST, MOST_RATE):
             raise Refusal(fault, "rate")

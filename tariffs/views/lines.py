@@ -21,6 +21,7 @@ from tariffs.catalogue.carrying import in_currency, in_year
 from tariffs.catalogue.rate_map import rate_map
 from tariffs.catalogue.rates import rate_changes
 from tariffs.catalogue.showing import headlines, product_sheet, row_name, term_changes
+from tariffs.methods import line_method
 from tariffs.models import Line, LineVersion
 from tariffs.services.checking import missing_terms
 from tariffs.views.finding import crumbs, find_line, find_version
@@ -102,7 +103,7 @@ def sheet_context(request: HttpRequest, version: LineVersion) -> dict[str, Any]:
         "version": version,
         "terms": terms,
         "method": method_label(terms.method),
-        "has_tariff": terms.method is not rules.Method.FIXED_COSTS,
+        "has_tariff": not line_method(terms).why_no_tariff,
         "headlines": headlines(version.book),
         "sheet": product_sheet(terms),
         "missing": missing_terms(version.book),

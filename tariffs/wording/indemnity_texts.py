@@ -77,6 +77,17 @@ INDEMNITY_STEPS = {
             "covered day was %(day)s."
         ),
     ),
+    "no_counted_loss": (
+        _("No loss counts"),
+        _("No loss on this parcel counts, so nothing is paid for it."),
+    ),
+    "no_counted_loss_extras": (
+        _("No loss counts"),
+        _(
+            "No loss on this parcel counts, so nothing is paid for it, not even the %(base)s "
+            "entered for replanting or witness samples."
+        ),
+    ),
     "threshold_passed": (
         _("Threshold passed"),
         _("The %(kg)s kg lost are more than %(least_kg)s kg, which is %(pct)s of %(reference)s."),

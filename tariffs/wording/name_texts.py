@@ -1,6 +1,10 @@
 """The names of figures, risks, grounds and choices."""
 
+from django.utils.functional import lazy
 from django.utils.translation import gettext_lazy as _
+
+from tariffs.methods import line_part
+from tariffs.rules import Method
 
 FIELDS = {
     "area_ha": _("Area (ha)"),
@@ -82,11 +86,8 @@ GROUNDS = {
     "documents_withheld": _("Documents withheld, wilfully or by gross negligence"),
 }
 
-METHODS = {
-    "parcel_damage": _("By the damage to each parcel"),
-    "farm_yield": _("By the yield of the whole farm"),
-    "fixed_costs": _("By a cooperative's fixed costs"),
-}
+_method_name = lazy(lambda method: str(line_part(method).name), str)
+METHODS = {method.value: _method_name(method) for method in Method}
 
 THRESHOLD_BASES = {
     "declared": _("The whole parcel's declared production"),

@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal as D
 
 import pytest
@@ -87,6 +87,42 @@ def test_adjustments_stay_between_nothing_and_the_whole_crop():
 
 def test_a_smaller_crop_or_a_lower_due_rate_raises_nothing():
     assert paid(SUNFLOWER, 2000, expected_kg=5000, due_rate=1) == 18_000
+
+
+@pytest.mark.parametrize("extra", ["replanting", "samples_value"])
+def test_replanting_and_samples_need_a_loss_that_counts(extra):
+    def settled(*losses, **found):
+        return settle(SUNFLOWER, appraisal(*losses, **{extra: 600}, **found))
+
+    hail = loss(SUNFLOWER, 0)
+    day, one = hail.occurred_on, timedelta(days=1)
+    early = hail._replace(occurred_on=date(1993, 1, 1), lost_kg=D(4000))
+    assert settled(hail).total == settled(early, hail).total == 600
+    assert settled(hail, stage_on=day, harvested_on=day).total == 600
+    for unpaid in (
+        settled(),
+        settled(early),
+        settled(hail._replace(risk="helada")),
+        settled(hail, stage_on=day + one),
+        settled(hail, harvested_on=day - one),
+    ):
+        why, last, _total = unpaid.steps[-3:]
+        assert (unpaid.total, unpaid.parcels, last.code) == (0, (0,), "parcel_indemnity")
+        assert (why.code, why.facts["base"], why.parcel) == ("no_counted_loss_extras", 600, 1)
+
+
+def test_a_neighbours_loss_does_not_earn_a_parcel_its_samples():
+    hit, spared = appraisal(loss(SUNFLOWER, 0), samples_value=5), appraisal(samples_value=7)
+    found = settle(SUNFLOWER, hit, spared, appraisal(), parcels=[parcel(SUNFLOWER)] * 3)
+    assert found.parcels == (5, 0, 0)
+    assert [s.code for s in found.steps if s.parcel == 3] == ["no_counted_loss", "parcel_indemnity"]
+
+
+def test_a_notice_that_bars_its_loss_bars_the_samples_too():
+    frost = loss(VINE, 0)
+    for days, total in ((7, 9), (8, 0)):
+        noticed = frost._replace(notified_on=frost.occurred_on + timedelta(days=days))
+        assert settle(VINE, appraisal(noticed, samples_value=9)).total == total
 
 
 def test_replanting_escapes_the_threshold_but_not_the_capital():

@@ -1,4 +1,4 @@
-"""The indemnity of one parcel, where a line pays by the damage to each."""
+"""The method that pays each parcel by its own damage."""
 
 from datetime import date
 from decimal import Decimal
@@ -6,11 +6,80 @@ from typing import NamedTuple
 
 from tariffs.rules.book import Book, find_row
 from tariffs.rules.bounds import HUNDRED
+from tariffs.rules.findings import damage_faults, ground_name
 from tariffs.rules.losses import check_loss, total_lost
+from tariffs.rules.methods.crops import CROP_FIGURES, CROP_TERMS, CropMethod, appraisals_of
 from tariffs.rules.tally import Tally
 from tariffs.rules.term_rows import Risk
 from tariffs.rules.terms import Terms, ThresholdBase
-from tariffs.rules.values import ZERO, Appraisal, Fact, Loss, Parcel, PricedParcel, Step
+from tariffs.rules.values import (
+    ZERO,
+    Appraisal,
+    Declaration,
+    Fact,
+    Fault,
+    Findings,
+    Loss,
+    Parcel,
+    PricedParcel,
+    Refused,
+    Step,
+)
+
+
+class ParcelDamage(CropMethod):
+    line_part = "tariffs.methods.parcel_damage.ParcelDamageLine"
+    policy_part = "policies.methods.parcel_damage.ParcelDamagePolicy"
+    claim_part = "claims.methods.parcel_damage.ParcelDamageClaim"
+
+    own_terms = CROP_TERMS | {
+        "cover_pct", "premium_on_covered_part", "threshold_pct", "threshold_base",
+        "threshold_min_share_pct", "tests_parts_apart", "franchise_pct", "absolute_franchise_pct",
+        "pays_replanting", "cadastre_penalty_pct", "risks.threshold_pct", "risks.franchise_pct",
+        "risks.absolute_franchise_pct",
+    }  # fmt: skip
+    figures = CROP_FIGURES | {
+        "losses", "expected_kg", "affected_ha", "stage_on", "compensations", "deductions",
+        "replanting", "false_cadastre",
+    }  # fmt: skip
+    pays_by_parcel = True
+    pays_by_farm = False
+
+    def missing_to_settle(self, terms: Terms) -> list[str]:
+        if terms.threshold_pct is not None:
+            return []
+        each_has_one = terms.risks and all(risk.threshold_pct is not None for risk in terms.risks)
+        return [] if each_has_one else ["threshold_pct"]
+
+    def appraisal_faults(
+        self, terms: Terms, number: int, area_ha: Decimal, appraisal: Appraisal
+    ) -> list[Fault]:
+        return damage_faults(terms, number, area_ha, appraisal)
+
+    def settle(
+        self,
+        tally: Tally,
+        declaration: Declaration,
+        priced: tuple[PricedParcel, ...],
+        cover_from: date,
+        findings: Findings,
+    ) -> list[Decimal]:
+        book = tally.book
+        rows = zip(declaration.parcels, priced, appraisals_of(declaration, findings), strict=True)
+        faults: list[Fault] = []
+        amounts = []
+        for number, (parcel, figures, found) in enumerate(rows, 1):
+            if found is not None:
+                faults += damage_faults(book.terms, number, parcel.area_ha, found)
+            if found is None or faults:
+                amounts.append(book.zero)
+            else:
+                amounts.append(
+                    settle_parcel(book, number, parcel, figures, found, cover_from, tally.steps)
+                )
+        if faults:
+            raise Refused(faults)
+        return amounts
 
 
 class _Passed(NamedTuple):
@@ -39,8 +108,10 @@ def settle_parcel(
             {"ground": ground_name(book.terms, appraisal.forfeited)},
         )
         return tally.amount
-    passed = []
     groups = _counted_losses(tally, parcel, priced, appraisal, cover_from)
+    if not groups:
+        return _pay_nothing(tally, appraisal)
+    passed = []
     for (part, _code), (risk, losses) in groups.items():
         if result := _test(tally, parcel, appraisal, part, risk, losses):
             passed.append(result)
@@ -57,8 +128,14 @@ def settle_parcel(
     return tally.amount
 
 
-def ground_name(terms: Terms, ground: str) -> str:
-    return next((row.name for row in terms.forfeit_grounds if row.code == ground), "") or ground
+def _pay_nothing(tally: Tally, appraisal: Appraisal) -> Decimal:
+    """Closes a parcel on which no loss counts. Replanting and samples follow from a loss."""
+    if unpaid := appraisal.replanting + appraisal.samples_value:
+        tally.note("no_counted_loss_extras", "risks", {"base": unpaid})
+    else:
+        tally.note("no_counted_loss", "risks", {})
+    tally.start("parcel_indemnity", "indemnity", ZERO, {})
+    return tally.amount
 
 
 def _own_terms(terms: Terms, given: str) -> Risk | None:

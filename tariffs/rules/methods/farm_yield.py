@@ -1,10 +1,69 @@
-"""The indemnity where a line guarantees the yield of the whole farm."""
+"""The method that guarantees the yield of the whole farm."""
 
 from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
 
 from tariffs.rules.bounds import HUNDRED
+from tariffs.rules.findings import yield_faults
+from tariffs.rules.methods.crops import CROP_FIGURES, CROP_TERMS, CropMethod, appraisals_of
 from tariffs.rules.tally import Tally
-from tariffs.rules.values import ZERO, Appraisal, Fact, Parcel, PricedParcel
+from tariffs.rules.terms import Terms
+from tariffs.rules.values import (
+    ZERO,
+    Appraisal,
+    Declaration,
+    Fact,
+    Fault,
+    Findings,
+    Parcel,
+    PricedParcel,
+    Refused,
+)
+
+
+class FarmYield(CropMethod):
+    line_part = "tariffs.methods.farm_yield.FarmYieldLine"
+    policy_part = "policies.methods.farm_yield.FarmYieldPolicy"
+    claim_part = "claims.methods.farm_yield.FarmYieldClaim"
+
+    own_terms = CROP_TERMS | {"guaranteed_yield", "final_yield"}
+    figures = CROP_FIGURES | {"final_kg", "excluded_kg", "corrected_kg"}
+    pays_by_parcel = False
+    pays_by_farm = True
+
+    def missing_to_settle(self, terms: Terms) -> list[str]:
+        return []
+
+    def appraisal_faults(
+        self, terms: Terms, number: int, area_ha: Decimal, appraisal: Appraisal
+    ) -> list[Fault]:
+        if appraisal.forfeited and appraisal.final_kg is None:
+            appraisal = appraisal._replace(final_kg=ZERO)
+        return yield_faults(number, appraisal)
+
+    def forfeit(self, findings: Findings) -> str:
+        """The farm is one unit, so a forfeit on any parcel strikes it all."""
+        grounds = (found.forfeited for found in findings.appraisals if found)
+        return findings.forfeited or next(filter(None, grounds), "")
+
+    def settle(
+        self,
+        tally: Tally,
+        declaration: Declaration,
+        priced: tuple[PricedParcel, ...],
+        cover_from: date,
+        findings: Findings,
+    ) -> list[Decimal]:
+        appraisals = appraisals_of(declaration, findings)
+        if not appraisals:
+            raise Refused([Fault("no_parcels", "parcels", {})])
+        numbered = enumerate(appraisals, 1)
+        if faults := [fault for number, found in numbered for fault in yield_faults(number, found)]:
+            raise Refused(faults)
+        appraised = [found for found in appraisals if found]
+        settle_farm(tally, declaration.parcels, priced, appraised, findings.notice_late)
+        return []
 
 
 def settle_farm(
