@@ -8,7 +8,7 @@ class ClaimsConfig(AppConfig):
     verbose_name = _("Claims")
 
     def ready(self) -> None:
-        from claims.services.closing import guard
+        from claims.services.closing import triggers
 
-        pre_migrate.connect(guard.lift, sender=self)
-        post_migrate.connect(guard.install, sender=self)
+        pre_migrate.connect(triggers.lift, sender=self)
+        post_migrate.connect(triggers.install, sender=self)

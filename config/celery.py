@@ -1,6 +1,6 @@
 """Celery: the broker, and the tasks and schedules that the apps declare.
 
-Every module in an app's `tasks` package is imported. One may hold `schedule`, a dictionary of
+Each of the wiring's `TASK_MODULES` is imported. One may hold `schedule`, a dictionary of
 beat entries by name, which is merged into beat's own.
 """
 
@@ -11,7 +11,7 @@ from typing import Any
 from celery import Celery, signals
 from django.conf import settings
 
-from common.discovery import in_apps, submodules
+from common.wiring import wired
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
 # Django's checks import every page, which a worker never serves. `tempero check` runs them.
@@ -45,7 +45,7 @@ def broker_settings() -> dict[str, Any]:
 
 
 def task_modules() -> list[ModuleType]:
-    return [module for package in in_apps("tasks") for module in submodules(package)]
+    return list(wired("TASK_MODULES"))
 
 
 def beat_schedule() -> dict[str, dict[str, Any]]:

@@ -21,6 +21,7 @@ DEBUG = env.bool("TEMPERO_DEBUG", default=False)
 SECRET_KEY = env.str("TEMPERO_SECRET_KEY", default="") or secret_key(TEMPERO_HOME)
 
 PROJECT_APPS = ["claims", "policies", "tariffs", "office"]
+WIRING = "config.wiring"
 INSTALLED_APPS = [
     "config",
     *PROJECT_APPS,

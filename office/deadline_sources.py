@@ -1,6 +1,6 @@
 """What an app declares so that its facts give deadlines.
 
-Each module in an app's `deadlines` package may list its `sources`.
+A subject lists its `sources`, and the wiring names that list in `DEADLINE_SOURCES`.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -13,7 +13,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
-from common.discovery import collect, in_apps
+from common.wiring import wired
 
 
 class Owner(models.TextChoices):
@@ -94,9 +94,7 @@ def met_or_open(met_on: date | None) -> tuple[str, date | None]:
 
 @cache
 def sources() -> list[Source]:
-    """From the lowest app up: a policy is voided before its claim is looked at."""
-    packages = reversed(in_apps("deadlines"))
-    return [source for package in packages for source in collect(package, "sources")]
+    return [source for listed in wired("DEADLINE_SOURCES") for source in listed]
 
 
 @cache

@@ -12,7 +12,7 @@ from django.urls import ResolverMatch, resolve, reverse
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
-from common.discovery import collect_from_apps
+from common.wiring import wired
 from office.access import may_open, signed_in
 from office.models import User
 
@@ -82,7 +82,9 @@ class MenuGroup(NamedTuple):
 
 @cache
 def declared(attribute: str) -> list[Any]:
-    return sorted(collect_from_apps("views", attribute), key=lambda item: item.order)
+    """All that the screens list under that name, such as `menu`, in their `order`."""
+    items = [item for module in wired("SCREENS") for item in getattr(module, attribute, ())]
+    return sorted(items, key=lambda item: item.order)
 
 
 def menu_for(user: User) -> list[MenuGroup]:

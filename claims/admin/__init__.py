@@ -1,3 +1,3 @@
-from common.discovery import submodules
+from claims.admin import appraisals, cooperatives, notices, payouts, settlement
 
-submodules(__name__)
+__all__ = ["appraisals", "cooperatives", "notices", "payouts", "settlement"]

@@ -7,13 +7,13 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext as _
 
-from claims.documents.findings import label_of
-from claims.forms.field import FieldForm, figure, stage_field, yes_or_no
+from claims.forms.fieldwork.inspections import FieldForm, figure, stage_field, yes_or_no
 from claims.models import Appraisal, Notice
 from claims.models.appraisals import CHECKS
-from claims.services.appraisals import Lost
+from claims.services.appraisals import LossFinding
 from claims.services.appraisals.drafts import BLANK
-from claims.services.appraisals.entries import PARCEL_DAYS
+from claims.services.appraisals.findings import PARCEL_DAYS
+from claims.services.appraisals.wording import label_of
 from claims.services.disputes.reports import REPORTED
 from common.errors import Refusal
 from common.fields import DayField, MoneyField
@@ -38,7 +38,7 @@ class AppraisalForm(FieldForm):
         terms: Terms,
         parcel: Parcel,
         notices: Sequence[Notice],
-        losses: Sequence[Lost] = (),
+        losses: Sequence[LossFinding] = (),
         corrects: bool = False,
         **kwargs: Any,
     ) -> None:
@@ -88,7 +88,7 @@ class AppraisalForm(FieldForm):
             fields["affected_ha"] = figure(label_of("affected_ha"), help_text=whole)
         return fields
 
-    def _add_losses(self, losses: Sequence[Lost]) -> None:
+    def _add_losses(self, losses: Sequence[LossFinding]) -> None:
         if not self.notices:
             return
         units = [("kg", _("Kilos")), ("parcel", _("Per cent of the parcel"))]
@@ -211,7 +211,7 @@ class AppraisalForm(FieldForm):
                 del kept[name]
         return kept | {"losses": losses}
 
-    def _losses(self, data: dict[str, Any]) -> list[Lost]:
+    def _losses(self, data: dict[str, Any]) -> list[LossFinding]:
         if not self.by_damage:
             if data["final_kg"] is None and not data.get("forfeited"):
                 self.add_error("final_kg", forms.Field.default_error_messages["required"])
@@ -225,19 +225,21 @@ class AppraisalForm(FieldForm):
             if notice.pk in given:
                 continue
             if data.get("forfeited") or data.get("replanting"):
-                losses.append(Lost(notice.pk, ZERO))
+                losses.append(LossFinding(notice.pk, ZERO))
             elif not given or notice.state == Notice.State.APPRAISED:
                 self.add_error(f"lost_{notice.pk}_0", _("Give the loss, or 0 if there was none."))
         return losses
 
-    def _part(self, data: dict[str, Any], part: int) -> list[Lost]:
+    def _part(self, data: dict[str, Any], part: int) -> list[LossFinding]:
         typed = {n.pk: v for n in self.notices if (v := data[f"lost_{n.pk}_{part}"]) is not None}
         name, area = data.get(f"part_{part}", ""), data.get(f"area_{part}")
         if part and (typed or name or area) and not (typed and name and area):
             self.add_error(f"part_{part}", _("A part needs its name, its area and its loss."))
             return []
         surface = area or data.get("affected_ha") or self.parcel.area_ha
-        return [Lost(pk, self._kilos(data, v, surface), name, area) for pk, v in typed.items()]
+        return [
+            LossFinding(pk, self._kilos(data, v, surface), name, area) for pk, v in typed.items()
+        ]
 
     def _kilos(self, data: dict[str, Any], value: Decimal, surface: Decimal) -> Decimal:
         if data["unit"] == "kg":

@@ -1,17 +1,19 @@
-from .actas import Acta, Dispute, Expert, ExpertReport, Side
-from .appraisals import Appraisal, Loss
-from .batches import BatchFile, BatchItem, PaidTo, PayoutBatch, Transfer
-from .checks import BooksCheck
-from .claims import Claim, Notice, Storm
-from .closes import Close
-from .cooperatives import CostsActa, CostsAppraisal, LossEstimate, MemberResult
-from .inspections import Inspection, Photo
-from .payouts import Overpayment, Payout, PayoutReturn, Recovery
-from .requests import DocumentRequest
-from .runs import RunChunk, RunItem, SettlementRun
-from .settlements import Settlement
-from .summaries import Summary, SummaryRow
-from .visits import Visit
+from claims.models.actas import Acta
+from claims.models.appraisals import Appraisal, Loss
+from claims.models.batches import BatchFile, BatchItem, PaidTo, PayoutBatch, Transfer
+from claims.models.checks import BooksCheck
+from claims.models.claims import Claim
+from claims.models.closes import Close
+from claims.models.cooperatives import CostsActa, CostsAppraisal, LossEstimate, MemberResult
+from claims.models.disputes import Dispute, Expert, ExpertReport, Side
+from claims.models.inspections import Inspection, Photo
+from claims.models.notices import Notice, Storm
+from claims.models.payouts import Overpayment, Payout, PayoutReturn, Recovery
+from claims.models.requests import DocumentRequest
+from claims.models.runs import RunChunk, RunItem, SettlementRun
+from claims.models.settlements import Settlement
+from claims.models.summaries import Summary, SummaryRow
+from claims.models.visits import Visit
 
 __all__ = [
     "BatchFile",

@@ -4,12 +4,12 @@ from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from claims.models.claims import Claim
+from claims.models.notices import Notice
 from common.columns import money_column, not_negative
 from office.models import Entered
 from policies.models import Parcel
-from policies.models.walls import Walled
-
-from .claims import Claim, Notice
+from policies.models.walls import TomadorQuerySet
 
 KILOS: dict[str, Any] = {"max_digits": 15, "decimal_places": 4}
 OPTIONAL: dict[str, Any] = {"null": True, "blank": True}
@@ -94,7 +94,7 @@ class Appraisal(Entered):
     )
     remarks = models.TextField(_("incidents and remarks"), blank=True)
 
-    objects = Walled["Appraisal"].as_manager()
+    objects = TomadorQuerySet["Appraisal"].as_manager()
 
     class Meta:
         verbose_name = _("appraisal")

@@ -7,16 +7,15 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
+from claims.models.claims import Claim
 from common.append_only import AppendOnly
 from common.columns import money_column
 from common.identifiers import format_iban
 from common.money import Currency
 from office.models import Entered, User
 from policies.models import Refund, Tomador
-from policies.models.walls import Walled
+from policies.models.walls import TomadorQuerySet
 from tariffs.models import Line
-
-from .claims import Claim
 
 
 class PaidTo(models.TextChoices):
@@ -147,7 +146,7 @@ class Transfer(models.Model):
     # Set by a return. Nothing more goes to this account until staff have looked at it.
     blocks_account = models.BooleanField(_("account awaits checking"), default=False)
 
-    objects = Walled["Transfer"].as_manager()
+    objects = TomadorQuerySet["Transfer"].as_manager()
 
     class Meta:
         verbose_name = _("transfer")
@@ -227,7 +226,7 @@ class BatchItem(models.Model):
     amount = money_column(_("amount"))
     left_out = models.BooleanField(_("left out on approval"), default=False)
 
-    objects = Walled["BatchItem"].as_manager()
+    objects = TomadorQuerySet["BatchItem"].as_manager()
 
     class Meta:
         verbose_name = _("item of a payout batch")

@@ -6,15 +6,15 @@ from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from claims.models.appraisals import OPTIONAL, Appraisal
+from claims.models.claims import Claim
+from claims.models.notices import Notice
 from common.append_only import AppendOnly
 from common.columns import money_column, not_negative
 from office.models import Entered
 from policies.models import CooperativeMember
 from policies.models.cooperatives import COSTS, KILOS, CostColumns
-from policies.models.walls import Walled
-
-from .appraisals import OPTIONAL, Appraisal
-from .claims import Claim, Notice
+from policies.models.walls import TomadorQuerySet
 
 
 class LossEstimate(models.Model):
@@ -79,7 +79,7 @@ class CostsAppraisal(CostColumns, Entered):
         _("agreement"), max_length=10, choices=Appraisal.Agreement, default="pending"
     )
 
-    objects = Walled["CostsAppraisal"].as_manager()
+    objects = TomadorQuerySet["CostsAppraisal"].as_manager()
 
     class Meta:
         verbose_name = _("appraisal of fixed costs")
@@ -110,7 +110,7 @@ class CostsActa(AppendOnly, Entered):
     reasons = models.TextField(_("reasons"), blank=True)
     content = models.JSONField(_("figures of the acta"))
 
-    objects = Walled["CostsActa"].as_manager()
+    objects = TomadorQuerySet["CostsActa"].as_manager()
 
     class Meta:
         verbose_name = _("acta of fixed costs")

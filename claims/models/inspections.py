@@ -4,13 +4,12 @@ from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from claims.models.appraisals import KILOS, OPTIONAL
+from claims.models.claims import Claim
 from common.append_only import AppendOnly
 from office.models import Entered
 from policies.models import Parcel
-from policies.models.walls import Walled
-
-from .appraisals import KILOS, OPTIONAL
-from .claims import Claim
+from policies.models.walls import TomadorQuerySet
 
 INSPECTED = (
     "inspected_on", "growth_stage", "stage_on", "crop_state", "expected_kg", "affected_ha",
@@ -57,7 +56,7 @@ class Inspection(AppendOnly, Entered):
     remarks = models.TextField(_("incidents and remarks"), blank=True)
     insured_agrees = models.BooleanField(_("the insured agrees"), **OPTIONAL)
 
-    objects = Walled["Inspection"].as_manager()
+    objects = TomadorQuerySet["Inspection"].as_manager()
 
     class Meta:
         verbose_name = _("immediate inspection")
@@ -88,7 +87,7 @@ class Photo(Entered):
     digest = models.CharField("SHA-256", max_length=64)
     caption = models.CharField(_("caption"), max_length=200, blank=True)
 
-    objects = Walled["Photo"].as_manager()
+    objects = TomadorQuerySet["Photo"].as_manager()
 
     class Meta:
         verbose_name = _("photo")

@@ -5,15 +5,14 @@ from datetime import date
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from claims.models.batches import PaidTo, Transfer
+from claims.models.claims import Claim
 from common.append_only import AppendOnly
 from common.columns import money_column
 from policies.models import Account, Refund, Reversal
 from policies.models.documents import Document
 from policies.models.postings import PREMIUM_RECOVERED, Posting
-from policies.models.walls import Walled
-
-from .batches import PaidTo, Transfer
-from .claims import Claim
+from policies.models.walls import TomadorQuerySet
 
 
 def _debt(paid_to: str) -> Account:
@@ -58,7 +57,7 @@ class Payout(AppendOnly, Document):
         verbose_name=_("return undone"),
     )
 
-    objects = Walled["Payout"].as_manager()
+    objects = TomadorQuerySet["Payout"].as_manager()
 
     class Meta:
         verbose_name = _("payment by the Agrupación")
@@ -100,7 +99,7 @@ class PayoutReturn(AppendOnly, Document):
     paid_to = models.CharField(_("paid as"), max_length=12, choices=PaidTo)
     amount = money_column(_("amount"))
 
-    objects = Walled["PayoutReturn"].as_manager()
+    objects = TomadorQuerySet["PayoutReturn"].as_manager()
 
     class Meta:
         verbose_name = _("returned transfer")
@@ -121,7 +120,7 @@ class Overpayment(AppendOnly, Document):
     )
     amount = money_column(_("amount"))
 
-    objects = Walled["Overpayment"].as_manager()
+    objects = TomadorQuerySet["Overpayment"].as_manager()
 
     class Meta:
         verbose_name = _("overpayment")
@@ -177,7 +176,7 @@ class Recovery(AppendOnly, Document):
     amount = money_column(_("amount"))
     note = models.CharField(_("note"), max_length=250, blank=True)
 
-    objects = Walled["Recovery"].as_manager()
+    objects = TomadorQuerySet["Recovery"].as_manager()
 
     class Meta:
         verbose_name = _("sum recovered")

@@ -3,10 +3,9 @@ from typing import ClassVar
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from claims.models.claims import Claim
 from office.models import Entered
-from policies.models.walls import Walled
-
-from .claims import Claim
+from policies.models.walls import TomadorQuerySet
 
 
 class DocumentRequest(Entered):
@@ -30,7 +29,7 @@ class DocumentRequest(Entered):
     due_on = models.DateField(_("to be supplied by"), null=True, blank=True)
     supplied_on = models.DateField(_("supplied on"), null=True, blank=True)
 
-    objects = Walled["DocumentRequest"].as_manager()
+    objects = TomadorQuerySet["DocumentRequest"].as_manager()
 
     class Meta:
         verbose_name = _("request for documents")

@@ -7,13 +7,12 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
+from claims.models.claims import Claim
 from common.columns import money_column
 from common.money import Currency
 from office.models import Entered
-from policies.models.walls import Walled
+from policies.models.walls import TomadorQuerySet
 from tariffs.models import Line
-
-from .claims import Claim
 
 TOTALS = ("settled", "unchanged", "held", "set_aside", "amount")
 
@@ -138,7 +137,7 @@ class RunItem(models.Model):
     holds = models.CharField(_("conditions not met"), max_length=250, blank=True)
     faults = models.JSONField(_("problems"), default=list, blank=True)
 
-    objects = Walled["RunItem"].as_manager()
+    objects = TomadorQuerySet["RunItem"].as_manager()
 
     class Meta:
         verbose_name = _("claim in a settlement run")

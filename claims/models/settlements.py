@@ -4,15 +4,14 @@ from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from claims.models.claims import Claim
+from claims.models.runs import SettlementRun
 from common.append_only import AppendOnly
 from common.columns import StepsField, money_column, not_negative
 from policies.models import Account
 from policies.models.documents import Document
 from policies.models.postings import Posting
-from policies.models.walls import Walled
-
-from .claims import Claim
-from .runs import SettlementRun
+from policies.models.walls import TomadorQuerySet
 
 
 class Settlement(AppendOnly, Document):
@@ -44,7 +43,7 @@ class Settlement(AppendOnly, Document):
         verbose_name=_("settlement run"),
     )
 
-    objects = Walled["Settlement"].as_manager()
+    objects = TomadorQuerySet["Settlement"].as_manager()
 
     class Meta:
         verbose_name = _("settlement")

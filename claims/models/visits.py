@@ -3,11 +3,10 @@ from typing import ClassVar
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from claims.models.claims import Claim
 from common.formats import format_date
 from office.models import Entered
-from policies.models.walls import Walled
-
-from .claims import Claim
+from policies.models.walls import TomadorQuerySet
 
 
 class Visit(Entered):
@@ -23,7 +22,7 @@ class Visit(Entered):
     meeting_place = models.CharField(_("meeting place"), max_length=200, blank=True)
     cancelled_at = models.DateTimeField(_("visit called off"), null=True, blank=True)
 
-    objects = Walled["Visit"].as_manager()
+    objects = TomadorQuerySet["Visit"].as_manager()
 
     class Meta:
         verbose_name = _("visit")

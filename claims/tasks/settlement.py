@@ -2,7 +2,7 @@ from celery import Task, shared_task
 from celery.schedules import crontab
 from django.utils import timezone
 
-from claims.services import run_schedule, runs
+from claims.services.settlement import run_schedule, runs
 
 schedule = {
     # After the hour that the change to summer time skips.

@@ -6,12 +6,12 @@ from django.urls import path
 from django.utils.translation import gettext_lazy as _
 
 from claims.forms.appraisal_sheet import AppraisalSheetForm
-from claims.sheet_kind import kind
+from claims.services.appraisal_sheet.upload import kind
 from office.access import allow
 from office.navigation import Group, MenuItem
 from office.pages import form_page
 from policies.models import Upload
-from policies.services.open_lines import crop_lines
+from policies.services.declarations.open_lines import crop_lines
 from policies.views.uploads import receive, template_url
 
 
@@ -29,7 +29,7 @@ def upload_appraisals(request: HttpRequest) -> HttpResponseBase:
         ),
         submit=_("Check the sheet"),
         back="office:home",
-        template="policies/uploads/start.html",
+        template="policies/colectivo_sheet/start.html",
         context={
             "templates": [(line, template_url(kind.code, line)) for line in lines],
             "earlier": earlier.defer("problems", "summary").order_by("-pk")[:5],

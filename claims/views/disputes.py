@@ -10,32 +10,38 @@ from django.urls import path
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from claims.documents.actas import who_pays
-from claims.documents.findings import figure_pairs
 from claims.forms.appraisals import ReportForm
 from claims.forms.disputes import ClosingForm, ConcurForm, DemandForm, ExpertForm
 from claims.models import Acta, Dispute, ExpertReport, Notice, Side
 from claims.services import disputes
-from claims.services.appraisals import Found
+from claims.services.appraisals import ParcelFindings
+from claims.services.appraisals.documents import who_pays
 from claims.services.appraisals.drafts import load_drafts
-from claims.services.disputes import Standing, reports
-from claims.services.disputes.standing import fee_shares
-from claims.services.inspections import standing_notices
-from claims.views.appraising import shown_figures
-from claims.views.field_pages import APPRAISERS, asks_for_preview, crumbs_of, field_page, preview
+from claims.services.appraisals.wording import figure_pairs
+from claims.services.disputes import DisputeProgress, reports
+from claims.services.disputes.progress import fee_shares
+from claims.services.fieldwork.inspections import standing_notices
+from claims.views.appraisals.findings import shown_figures
+from claims.views.fieldwork.pages import (
+    APPRAISERS,
+    asks_for_preview,
+    crumbs_of,
+    field_page,
+    preview,
+)
 from common.formats import format_number
 from office.access import EVERYONE, allow, signed_in
 from office.pages import form_page
 
 
-def _standing(request: HttpRequest, pk: int, side: str = Side.INSURED) -> Standing:
+def _standing(request: HttpRequest, pk: int, side: str = Side.INSURED) -> DisputeProgress:
     dispute = get_object_or_404(Dispute.objects.visible_to(signed_in(request)), pk=pk)
     if side not in Side.values:
         raise Http404
-    return Standing(dispute, dispute.closed_on or timezone.localdate())
+    return DisputeProgress(dispute, dispute.closed_on or timezone.localdate())
 
 
-def _over_a_parcel(request: HttpRequest, pk: int, side: str = Side.INSURED) -> Standing:
+def _over_a_parcel(request: HttpRequest, pk: int, side: str = Side.INSURED) -> DisputeProgress:
     standing = _standing(request, pk, side)
     if standing.dispute.appraisal_id is None:
         raise Http404
@@ -54,10 +60,10 @@ def dispute_page(request: HttpRequest, pk: int) -> HttpResponse:
         "currency": dispute.claim.currency,
         "final": final if dispute.outcome not in ("", Dispute.Outcome.AMICABLE) else None,
     }
-    return render(request, "claims/field/dispute.html", context)
+    return render(request, "claims/disputes/dispute.html", context)
 
 
-def experts_context(request: HttpRequest, standing: Standing) -> dict[str, Any]:
+def experts_context(request: HttpRequest, standing: DisputeProgress) -> dict[str, Any]:
     acts = signed_in(request).has_role(*APPRAISERS)
     sides = [s for s in Side if s != Side.THIRD or s in standing.experts or standing.needs_third]
     return {
@@ -69,7 +75,7 @@ def experts_context(request: HttpRequest, standing: Standing) -> dict[str, Any]:
     }
 
 
-def _seat(standing: Standing, side: Side, acts: bool) -> dict[str, Any]:
+def _seat(standing: DisputeProgress, side: Side, acts: bool) -> dict[str, Any]:
     expert, report = standing.experts.get(side), standing.reports.get(side)
     dispute, verdict = standing.dispute, standing.verdict
     is_open = not dispute.closed_on
@@ -100,7 +106,7 @@ def _reported(dispute: Dispute, report: ExpertReport) -> list[tuple[str, str]]:
 
 
 def _step(
-    request: HttpRequest, standing: Standing, form_class: Any, act: Any, **page: Any
+    request: HttpRequest, standing: DisputeProgress, form_class: Any, act: Any, **page: Any
 ) -> HttpResponseBase:
     dispute = standing.dispute
 
@@ -162,7 +168,7 @@ def report(request: HttpRequest, pk: int, side: str) -> HttpResponseBase:
     held = (
         reports.load(dispute.parcel_appraisal, last.findings)
         if last
-        else Found(claim.pk, parcel.pk, {})
+        else ParcelFindings(claim.pk, parcel.pk, {})
     )
     (draft,) = load_drafts([held])
     start = {"reported_on": standing.today, "revision": len(expert.reports.all())}

@@ -12,10 +12,10 @@ from pydantic import BaseModel, Field
 
 from common.errors import Refusal
 from policies.models import Application, Parcel
-from policies.models.applications import AMOUNTS, LIVE
+from policies.models.declarations import AMOUNTS, LIVE
 from policies.services.declarations import discard_draft, quote, save_draft
-from policies.services.members import Details
-from policies.services.warnings import warnings_for
+from policies.services.declarations.warnings import warnings_for
+from policies.services.parties.insured import Details
 from tariffs import rules
 
 from .callers import Call

@@ -5,7 +5,7 @@ from django.utils import timezone
 from ninja.security import HttpBearer
 
 from policies.models import ApiToken
-from policies.services.api_tokens import find_token, note_use
+from policies.services.parties.api_tokens import find_token, note_use
 
 PREFIX = "api/v1/"
 

@@ -9,7 +9,7 @@ from common.errors import Refusal
 from policies.models import Application
 from policies.services.declarations import Entry
 from policies.services.declarations.entries import MOST_PARCELS_DECLARED
-from policies.services.members import Details
+from policies.services.parties.insured import Details
 from tariffs import rules
 from tariffs.case_input import Day, Number
 

@@ -14,7 +14,7 @@ from pydantic import BaseModel, Field
 
 from common.errors import Problem, Refusal, as_errors
 from office.middleware import Handler
-from policies.services.idempotency import KeyReused
+from policies.services.parties.idempotency import KeyReused
 from tariffs.cases import input_problem
 
 from .callers import is_api

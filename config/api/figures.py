@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import BaseModel, Field
 
 from common.money import Currency
-from policies.models.applications import AMOUNTS
+from policies.models.declarations import AMOUNTS
 from tariffs.cases import shown_steps
 
 Figure = Annotated[str, Field(pattern=r"^-?[0-9]+(\.[0-9]+)?$", examples=["12.50"])]

@@ -10,11 +10,11 @@ from django.utils.translation import gettext as _
 from ninja import Query, Router
 from pydantic import BaseModel, Field, StrictBool
 
-from claims.forms.notices import OTHER_CAUSE
+from claims.forms.notices.giving import OTHER_CAUSE
 from claims.models import Claim, Notice
-from claims.services.notices import complete_notice, give_notice
-from claims.services.rejections import ground_text
-from claims.services.verdicts import JUDGED_FROM, judge
+from claims.services.notices.admission import JUDGED_FROM, judge
+from claims.services.notices.giving import complete_notice, give_notice
+from claims.services.notices.rejections import ground_text
 from common.errors import Refusal
 from policies.models import Application, Parcel
 from tariffs import rules, wording

@@ -13,10 +13,10 @@ from pydantic import Field
 from common.errors import Refusal
 from common.fields import units_or_refusal
 from policies.models import Colectivo, Remesa
-from policies.services.payment_terms import pay_by, pool_iban
-from policies.services.remesa_quote import quote_remesa
-from policies.services.remesas import send_remesa, withdraw_remesa
-from policies.services.standing import SENT
+from policies.services.declarations.states import SENT
+from policies.services.remesas.payment_terms import pay_by, pool_iban
+from policies.services.remesas.quotes import quote_remesa
+from policies.services.remesas.sending import send_remesa, withdraw_remesa
 from tariffs.case_input import Number
 
 from .callers import Call

@@ -9,7 +9,7 @@ from ninja import Query, Router
 from pydantic import BaseModel, Field
 
 from claims.models import Claim, Settlement
-from claims.services.awards import ParcelFigures
+from claims.services.settlement.awards import ParcelFigures
 from common.money import Currency
 
 from .callers import Call

@@ -9,7 +9,7 @@ from django.http import HttpResponse
 from ninja import Header
 from pydantic import BaseModel
 
-from policies.services.idempotency import Answer, once
+from policies.services.parties.idempotency import Answer, once
 
 from .callers import Call
 

@@ -7,7 +7,7 @@ from claims.services.appraisals import record_appraisal
 from config.demo.people import Holder, Office, register
 from config.demo.steps import Campaign, entry, plot
 from policies.models import Colectivo, Tomador
-from policies.services.single_receipt import issue_single_receipt
+from policies.services.remesas.single_receipt import issue_single_receipt
 from tariffs.rules import Parcel
 from tariffs.services.books import line_for_code
 

@@ -9,8 +9,8 @@ from stdnum.es import ccc, cif, dni
 from office.models import Role, User
 from office.services.users import create_user
 from policies.models import Tomador
-from policies.services.members import Details
-from policies.services.tomadores import add_clerk, register_tomador
+from policies.services.parties.insured import Details
+from policies.services.parties.tomadores import add_clerk, register_tomador
 
 _GIVEN = (
     "Amparo", "Benito", "Carmen", "Dámaso", "Elvira", "Fermín", "Gloria", "Hilario", "Inés",

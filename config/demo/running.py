@@ -7,8 +7,8 @@ from django.utils import timezone
 
 from claims.models import Dispute
 from claims.services.disputes.experts import demand_expert, name_expert
-from claims.services.notices import Report, report_storm
-from claims.services.visits import schedule_visit
+from claims.services.fieldwork.visits import schedule_visit
+from claims.services.notices.giving import NoticeReport, report_storm
 from config.demo.past import NO_CADASTRE, UNDER_THRESHOLD, UNDERINSURED
 from config.demo.people import Office, iban
 from config.demo.plan import open_plan
@@ -16,7 +16,7 @@ from config.demo.steps import Campaign, after, entry, plot
 from policies.models import Application
 from policies.services.declarations import Entry
 from policies.services.endorsements.reductions import grant_reduction, request_reduction
-from policies.services.ibans import request_iban
+from policies.services.parties.ibans import request_iban
 from tariffs.rules import Parcel
 
 HAIL = "pedrisco"
@@ -112,7 +112,7 @@ class Running:
         report_storm(
             colectivo=colectivo,
             parcel_ids=[parcel.pk for member in members for parcel in member.parcels.all()],
-            report=Report(
+            report=NoticeReport(
                 risk=HAIL,
                 occurred_on=self.ago(1),
                 notified_on=today,

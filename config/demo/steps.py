@@ -7,18 +7,18 @@ from decimal import Decimal
 from typing import Any
 
 from claims.models import Appraisal, Notice, SettlementRun
-from claims.services import runs
-from claims.services.actas import record_answer
-from claims.services.appraisals import Lost, record_appraisal
-from claims.services.claims import assign
-from claims.services.harvests import record_harvest
-from claims.services.inspections import record_inspection
-from claims.services.notices import give_notice
+from claims.services.appraisals import LossFinding, record_appraisal
+from claims.services.appraisals.actas import record_answer
+from claims.services.fieldwork.assignment import assign
+from claims.services.fieldwork.inspections import record_inspection
+from claims.services.notices.giving import give_notice
+from claims.services.notices.harvests import record_harvest
+from claims.services.settlement import runs
 from config.demo.people import Holder, Office, farmer
 from policies.models import Application, Remesa
 from policies.services.declarations import Entry, declare
-from policies.services.payments import record_payment
-from policies.services.remesas import send_remesa
+from policies.services.payments.recording import record_payment
+from policies.services.remesas.sending import send_remesa
 from tariffs import rules
 from tariffs.models import Line
 
@@ -106,7 +106,7 @@ class Campaign:
         return record_appraisal(
             claim=notice.claim,
             parcel=notice.parcel,
-            losses=[Lost(notice.pk, Decimal(round(expected * lost_pct / 100)))],
+            losses=[LossFinding(notice.pk, Decimal(round(expected * lost_pct / 100)))],
             expected_kg=expected,
             appraised_on=on,
             remarks=remarks,

@@ -4,17 +4,17 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from claims.services.claims import assign
 from claims.services.cooperatives import valuation
 from claims.services.cooperatives.actas import sign_acta
 from claims.services.cooperatives.notices import give_cooperative_notice
-from claims.services.requests import record_supplied
+from claims.services.fieldwork.assignment import assign
+from claims.services.notices.requests import record_supplied
 from config.demo.people import Office, farmer, register
 from config.demo.steps import Campaign
 from policies.models import CooperativeCover
 from policies.models.cooperatives import GRAPE_YEARS, TOTAL_YEARS
 from policies.services.cooperatives.drafts import open_cover
-from policies.services.cooperatives.members import Listed, save_member
+from policies.services.cooperatives.members import ListedMember, save_member
 from policies.services.cooperatives.signing import sign_definitive, sign_provisional
 from tariffs.rules import Costs
 from tariffs.services.books import line_for_code
@@ -56,7 +56,9 @@ def _declare(campaign: Campaign) -> CooperativeCover:
     for number, hectares in enumerate((22, 35, 18, 41, 27, 32), 81):
         who, kilos = farmer(number), Decimal(hectares * 6000)
         option = "A" if number % 2 else "C"
-        listed = Listed(who.nif, who.name, option, Decimal(hectares), kilos, kilos * 60, kilos * 4)
+        listed = ListedMember(
+            who.nif, who.name, option, Decimal(hectares), kilos, kilos * 60, kilos * 4
+        )
         save_member(cover=cover, given=listed, by=staff)
     return cover
 

@@ -1,3 +1,3 @@
-from common.discovery import submodules
+from office.admin import base, deadlines, records
 
-submodules(__name__)
+__all__ = ["base", "deadlines", "records"]

@@ -1,3 +1,3 @@
-from common.discovery import submodules
+from policies.admin import bank, cooperatives, declarations, endorsements, payments
 
-submodules(__name__)
+__all__ = ["bank", "cooperatives", "declarations", "endorsements", "payments"]

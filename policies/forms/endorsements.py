@@ -12,7 +12,7 @@ from common.errors import Problem, Refusal
 from common.fields import DayField, NumberField
 from common.formats import format_number
 from office.forms.base import Form, row
-from policies.forms.declarations import STATEMENT
+from policies.forms.declarations.form import STATEMENT
 from policies.models import Application, Parcel
 from policies.services.endorsements.recording import substituted_days
 from tariffs import rules

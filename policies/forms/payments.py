@@ -9,10 +9,10 @@ from common.fields import DayField, MoneyField, UploadField
 from common.formats import format_date, format_units
 from office.forms.base import Form, row
 from policies.models import Payment, Remesa
-from policies.services.open_lines import loaded_terms
-from policies.services.payment_terms import pay_by
-from policies.services.slips import SLIP_KINDS
-from policies.services.standing import SENT
+from policies.services.declarations.open_lines import loaded_terms
+from policies.services.declarations.states import SENT
+from policies.services.payments.slips import SLIP_KINDS
+from policies.services.remesas.payment_terms import pay_by
 from tariffs import rules
 
 

@@ -1,14 +1,14 @@
-from .adjustments import Adjustment, ReceiptShare, Refund
-from .api import ApiToken, IdempotencyKey
-from .applications import Application, Colectivo, Parcel, Payee
-from .bank import BankLine, BankLink, BankStatement
-from .cooperatives import CooperativeCover, CooperativeMember
-from .endorsements import ChangeRequest, Endorsement
-from .ledger import Account, LedgerEntry, Period
-from .parties import Clerk, Insured, Tomador
-from .payments import Allocation, Clearing, Payment, Reversal, Slip
-from .remesas import Remesa
-from .uploads import RememberedColumns, Upload
+from policies.models.adjustments import Adjustment, ReceiptShare, Refund
+from policies.models.api import ApiToken, IdempotencyKey
+from policies.models.bank import BankLine, BankLink, BankStatement
+from policies.models.cooperatives import CooperativeCover, CooperativeMember
+from policies.models.declarations import Application, Colectivo, Parcel, Payee
+from policies.models.endorsements import ChangeRequest, Endorsement
+from policies.models.ledger import Account, LedgerEntry, Period
+from policies.models.parties import Clerk, Insured, Tomador
+from policies.models.payments import Allocation, Clearing, Payment, Reversal, Slip
+from policies.models.remesas import Remesa
+from policies.models.uploads import RememberedColumns, Upload
 
 __all__ = [
     "Account",

@@ -5,15 +5,14 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
 from common.columns import money_column
-
-from .applications import Application
-from .documents import Document
-from .ledger import Account
-from .payments import Payment
-from .postings import Posting
-from .receipts import ReceiptColumns
-from .remesas import Remesa
-from .walls import Walled
+from policies.models.declarations import Application
+from policies.models.documents import Document
+from policies.models.ledger import Account
+from policies.models.payments import Payment
+from policies.models.postings import Posting
+from policies.models.receipts import ReceiptColumns
+from policies.models.remesas import Remesa
+from policies.models.walls import TomadorQuerySet
 
 
 class Adjustment(ReceiptColumns, Document):
@@ -44,7 +43,7 @@ class Adjustment(ReceiptColumns, Document):
     # Kept on a cancellation or a capital reduction. It counts in `payable`, but is not premium.
     retained = money_column(_("kept out of a refund"))
 
-    objects = Walled["Adjustment"].as_manager()
+    objects = TomadorQuerySet["Adjustment"].as_manager()
 
     class Meta:
         verbose_name = _("adjustment of a receipt")
@@ -126,7 +125,7 @@ class Refund(Document):
     amount = money_column(_("amount"))
     state = models.CharField(_("state"), max_length=10, choices=State, default=State.DUE)
 
-    objects = Walled["Refund"].as_manager()
+    objects = TomadorQuerySet["Refund"].as_manager()
 
     class Meta:
         verbose_name = _("premium refund")

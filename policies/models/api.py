@@ -5,9 +5,8 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from office.models import Entered, User
-
-from .parties import Tomador
-from .walls import Walled
+from policies.models.parties import Tomador
+from policies.models.walls import TomadorQuerySet
 
 
 class ApiToken(Entered):
@@ -29,7 +28,7 @@ class ApiToken(Entered):
     expires_on = models.DateField(_("last day"), null=True, blank=True)
     revoked_at = models.DateTimeField(_("revoked"), null=True, blank=True)
 
-    objects = Walled["ApiToken"].as_manager()
+    objects = TomadorQuerySet["ApiToken"].as_manager()
 
     class Meta:
         verbose_name = _("API token")

@@ -12,8 +12,7 @@ from common.formats import format_date, format_money, format_number
 from common.identifiers import format_iban
 from common.money import Currency
 from office.models import Entered, Job
-
-from .payments import Payment
+from policies.models.payments import Payment
 
 
 def stored_statement(_statement: models.Model, _given: str) -> str:

@@ -9,12 +9,11 @@ from django.utils.translation import gettext_lazy as _
 from common.columns import money_column, not_negative
 from common.money import Currency
 from office.models import Entered
+from policies.models.declarations import Application
+from policies.models.remesas import Remesa
+from policies.models.walls import TomadorQuerySet
 from tariffs import rules
 from tariffs.wording.name_texts import FIELDS
-
-from .applications import Application
-from .remesas import Remesa
-from .walls import Walled
 
 KILOS: dict[str, Any] = {"max_digits": 14, "decimal_places": 2}
 
@@ -84,7 +83,7 @@ class CooperativeCover(CostColumns, Entered):
     # The earliest of those two and the line's own last day.
     cover_until = models.DateField(_("last covered day"), null=True, blank=True)
 
-    objects = Walled["CooperativeCover"].as_manager()
+    objects = TomadorQuerySet["CooperativeCover"].as_manager()
 
     class Meta:
         verbose_name = _("cooperative's cover")
@@ -138,7 +137,7 @@ class CooperativeMember(models.Model):
     premium = money_column(_("premium"))
     search_text = models.TextField(editable=False)
 
-    objects = Walled["CooperativeMember"].as_manager()
+    objects = TomadorQuerySet["CooperativeMember"].as_manager()
 
     class Meta:
         verbose_name = _("member of a cooperative")

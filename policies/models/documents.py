@@ -5,11 +5,10 @@ from django.utils.translation import gettext_lazy as _
 
 from common.money import Currency
 from office.models import Entered
+from policies.models.ledger import Account
+from policies.models.parties import Tomador
+from policies.models.postings import Posting
 from tariffs.models import Line
-
-from .ledger import Account
-from .parties import Tomador
-from .postings import Posting
 
 # Each part of a receipt, with the account it is debited to and the one it is credited to.
 _RECEIPT_LEGS = {

@@ -7,10 +7,9 @@ from django.utils.translation import pgettext_lazy
 
 from common.columns import money_column
 from office.models import Entered, User
-
-from .adjustments import Adjustment
-from .applications import Application
-from .walls import Walled
+from policies.models.adjustments import Adjustment
+from policies.models.declarations import Application
+from policies.models.walls import TomadorQuerySet
 
 
 class Endorsement(Entered):
@@ -55,7 +54,7 @@ class Endorsement(Entered):
     )
     substituted = models.JSONField(_("parcels substituted"), default=list, blank=True)
 
-    objects = Walled["Endorsement"].as_manager()
+    objects = TomadorQuerySet["Endorsement"].as_manager()
 
     class Meta:
         verbose_name = _("endorsement")
@@ -116,7 +115,7 @@ class ChangeRequest(Entered):
         verbose_name=_("endorsement"),
     )
 
-    objects = Walled["ChangeRequest"].as_manager()
+    objects = TomadorQuerySet["ChangeRequest"].as_manager()
 
     class Meta:
         verbose_name = _("request for a change")

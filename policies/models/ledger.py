@@ -4,10 +4,9 @@ from django.utils.translation import gettext_lazy as _
 from common.append_only import AppendOnly
 from common.columns import money_column
 from office.models import Entered
+from policies.models.parties import Tomador
+from policies.models.walls import TomadorQuerySet
 from tariffs.models import Line
-
-from .parties import Tomador
-from .walls import Walled
 
 
 class Account(models.TextChoices):
@@ -69,7 +68,7 @@ class LedgerEntry(AppendOnly, Entered):
     credit = models.CharField(_("credit"), max_length=20, choices=Account)
     amount = money_column(_("amount"))
 
-    objects = Walled["LedgerEntry"].as_manager()
+    objects = TomadorQuerySet["LedgerEntry"].as_manager()
 
     class Meta:
         verbose_name = _("ledger entry")

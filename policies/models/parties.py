@@ -8,8 +8,7 @@ from common.identifiers import format_iban
 from common.text import fold
 from common.tuning import SearchedByName
 from office.models import Entered, User
-
-from .walls import Walled
+from policies.models.walls import TomadorQuerySet
 
 
 class HasAccount:
@@ -64,7 +63,7 @@ class Tomador(Party):
 
     kind = models.CharField(_("kind"), max_length=15, choices=Kind, default=Kind.COOPERATIVE)
 
-    objects = Walled["Tomador"].as_manager()
+    objects = TomadorQuerySet["Tomador"].as_manager()
 
     class Meta:
         verbose_name = _("tomador")
@@ -99,7 +98,7 @@ class Insured(SearchedByName, Party):
         Tomador, models.PROTECT, related_name="insured", verbose_name=_("tomador")
     )
 
-    objects = Walled["Insured"].as_manager()
+    objects = TomadorQuerySet["Insured"].as_manager()
 
     class Meta:
         verbose_name = _("insured")

@@ -7,13 +7,12 @@ from django.utils.translation import pgettext_lazy
 
 from common.columns import money_column
 from office.models import Entered
-
-from .applications import Application
-from .documents import Document
-from .ledger import Account
-from .postings import Posting
-from .remesas import Remesa
-from .walls import Walled
+from policies.models.declarations import Application
+from policies.models.documents import Document
+from policies.models.ledger import Account
+from policies.models.postings import Posting
+from policies.models.remesas import Remesa
+from policies.models.walls import TomadorQuerySet
 
 
 class Payment(Document):
@@ -60,7 +59,7 @@ class Payment(Document):
     state = models.CharField(_("state"), max_length=10, choices=State, default=State.ON_ACCOUNT)
     unapplied = money_column(_("on account"))
 
-    objects = Walled["Payment"].as_manager()
+    objects = TomadorQuerySet["Payment"].as_manager()
 
     class Meta:
         verbose_name = _("premium payment")
@@ -121,7 +120,7 @@ class Allocation(Document):
     )
     amount = money_column(_("amount"))
 
-    objects = Walled["Allocation"].as_manager()
+    objects = TomadorQuerySet["Allocation"].as_manager()
 
     class Meta:
         verbose_name = _("allocation of a payment")
@@ -144,7 +143,7 @@ class Reversal(Document):
     recoverable = money_column(_("sum to recover"))
     reason = models.CharField(_("reason"), max_length=250)
 
-    objects = Walled["Reversal"].as_manager()
+    objects = TomadorQuerySet["Reversal"].as_manager()
 
     class Meta:
         verbose_name = _("reversal of a payment")
@@ -172,7 +171,7 @@ class Slip(Entered):
     file = models.FileField(_("file"), upload_to="slips/%Y")
     name = models.CharField(_("name"), max_length=150)
 
-    objects = Walled["Slip"].as_manager()
+    objects = TomadorQuerySet["Slip"].as_manager()
 
     class Meta:
         verbose_name = _("proof of payment")

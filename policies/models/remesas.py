@@ -6,12 +6,11 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
 from common.columns import money_column
-
-from .applications import Colectivo
-from .documents import Document
-from .postings import Posting
-from .receipts import ReceiptColumns
-from .walls import Walled
+from policies.models.declarations import Colectivo
+from policies.models.documents import Document
+from policies.models.postings import Posting
+from policies.models.receipts import ReceiptColumns
+from policies.models.walls import TomadorQuerySet
 
 
 class Remesa(ReceiptColumns, Document):
@@ -59,7 +58,7 @@ class Remesa(ReceiptColumns, Document):
     # What is owed, less the money that waits on account for it.
     outstanding = money_column(_("still to pay"))
 
-    objects = Walled["Remesa"].as_manager()
+    objects = TomadorQuerySet["Remesa"].as_manager()
 
     class Meta:
         verbose_name = _("remesa")

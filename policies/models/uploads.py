@@ -6,10 +6,9 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from office.models import Entered, Job
+from policies.models.parties import Tomador
+from policies.models.walls import TomadorQuerySet
 from tariffs.models import Line
-
-from .parties import Tomador
-from .walls import Walled
 
 
 def stored_name(_upload: models.Model, _given: str) -> str:
@@ -53,7 +52,7 @@ class Upload(Entered):
     summary = models.JSONField(_("result"), default=dict, blank=True)
     problems = models.JSONField(_("problems"), default=list, blank=True)
 
-    objects = Walled["Upload"].as_manager()
+    objects = TomadorQuerySet["Upload"].as_manager()
 
     class Meta:
         verbose_name = _("uploaded sheet")

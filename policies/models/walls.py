@@ -10,7 +10,7 @@ from office.models.users import tomador_id_of
 M = TypeVar("M", bound=models.Model)
 
 
-class Walled(models.QuerySet[M]):
+class TomadorQuerySet(models.QuerySet[M]):
     """Pages, downloads and the API reach records only through `visible_to`.
 
     The model names its way to the tomador in `TOMADOR` (empty for the tomador itself) and, if

@@ -1,7 +1,6 @@
 """What the insured are told by e-mail. They have no account, so it is in the office's language."""
 
 from collections.abc import Iterable
-from datetime import date
 from functools import cache
 from typing import NamedTuple
 
@@ -10,11 +9,9 @@ from django.db.models import QuerySet
 from django.utils import translation
 from django.utils.translation import gettext_noop
 
-from common.formats import format_date, format_units
 from office.models import Message
 from office.services import outbox
 from policies.models import Application
-from tariffs import rules
 
 
 @cache
@@ -24,7 +21,7 @@ def say(text: str) -> str:
         return translation.gettext(text)
 
 
-class Member(NamedTuple):
+class Addressee(NamedTuple):
     application_id: int
     address: str
     name: str
@@ -46,39 +43,16 @@ class Member(NamedTuple):
         return outbox.Letter(key, self.address, subject, body, tomador_id=self.tomador_id)
 
 
-def reachable(applications: QuerySet[Application]) -> list[Member]:
+def reachable(applications: QuerySet[Application]) -> list[Addressee]:
     """Those whose insured has an e-mail address."""
     rows = applications.exclude(insured__email="").values_list(
         "pk", "insured__email", "insured__name", "tomador_id", "tomador__name", "line__name",
         "capital",
     )  # fmt: skip
-    return [Member._make(row) for row in rows]
+    return [Addressee._make(row) for row in rows]
 
 
 def tell(letters: Iterable[outbox.Letter]) -> None:
     """Give it a generator, so that the letters are worded in here."""
     with translation.override(settings.LANGUAGE_CODE):
         outbox.queue(Message.Kind.MEMBER, letters)
-
-
-def tell_of_cover(applications: QuerySet[Application], terms: rules.Terms, day: date) -> None:
-    tell(_cover_letter(member, terms, day) for member in reachable(applications))
-
-
-def _cover_letter(member: Member, terms: rules.Terms, day: date) -> outbox.Letter:
-    words = {
-        "reference": Application.reference_of(member.application_id),
-        "day": format_date(day),
-        "capital": format_units(member.capital, terms.currency),
-        "stage": terms.growth_stage,
-    }
-    sentences = [say(gettext_noop("Your insurance is in force, with cover from %(day)s."))]
-    if terms.growth_stage:
-        sentences.append(
-            say(gettext_noop("Cover never begins before the crop reaches growth stage %(stage)s."))
-        )
-    if member.capital:
-        sentences.append(say(gettext_noop("The insured capital is %(capital)s.")))
-    subject = say(gettext_noop("Insurance %(reference)s: cover from %(day)s")) % words
-    key = f"cover:{member.application_id}:{day}"
-    return member.letter(key, subject, " ".join(sentences) % words)

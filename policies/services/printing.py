@@ -15,9 +15,9 @@ from django.utils.translation import gettext_lazy, gettext_noop
 
 from common import pdf
 from common.chunks import Progress, chunks
-from common.discovery import collect_from_apps
 from common.errors import Refusal
 from common.pdf.progress import when_reached
+from common.wiring import wired
 from office.models import Job, User
 from office.services import jobs
 
@@ -31,7 +31,7 @@ ROWS_A_PAGE = 30
 
 @dataclass(frozen=True)
 class Printout(ABC):
-    """The documents of one record's rows. A `services` module lists its kinds in `printouts`."""
+    """The documents of one record's rows. The wiring lists each kind in `PRINTOUTS`."""
 
     kind: ClassVar[str]
     model: ClassVar[Any]
@@ -90,7 +90,7 @@ def order_printing(*, printout: Printout, by: User) -> Job:
 
 
 def printout_of(job: Job) -> Printout:
-    kinds = {each.kind: each for each in collect_from_apps("services", "printouts")}
+    kinds = {each.kind: each for each in wired("PRINTOUTS")}
     kind = kinds[job.arguments["document"]]
     return kind(kind.model.objects.get(pk=job.arguments["record_id"]))
 

@@ -1,12 +1,11 @@
-"""The kinds of sheet that can be uploaded. An app declares its own in a `sheet_kind` module."""
+"""The kinds of sheet that can be uploaded. The wiring lists them in `SHEET_KINDS`."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from importlib import import_module
 from typing import Any
 
-from common.discovery import in_apps
 from common.sheets import Column
+from common.wiring import wired
 from policies.models import Upload
 from tariffs.models import Line
 
@@ -30,5 +29,4 @@ class SheetKind:
 
 
 def sheet_kinds() -> dict[str, SheetKind]:
-    kinds = (import_module(name).kind for name in in_apps("sheet_kind"))
-    return {kind.code: kind for kind in kinds}
+    return {kind.code: kind for kind in wired("SHEET_KINDS")}

@@ -2,7 +2,7 @@ from celery import shared_task
 from celery.schedules import crontab
 from django.utils import timezone
 
-from policies.services import idempotency
+from policies.services.parties import idempotency
 
 schedule = {
     "forget-old-keys": {"task": "policies.forget_old_keys", "schedule": crontab(hour=4, minute=20)}

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from common.errors import Refusal
 from office.models import Job
 from office.services import jobs
-from policies.services import impact
+from policies.services.declarations import impact
 from tariffs.models import LineVersion
 
 

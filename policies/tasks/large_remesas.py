@@ -4,7 +4,7 @@ from django.utils import timezone
 
 from office.models import Job
 from office.services import jobs
-from policies.services import large_remesas
+from policies.services.payments import large_remesas
 
 
 @jobs.handler(large_remesas.SEND)

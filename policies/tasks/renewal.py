@@ -5,8 +5,8 @@ from django.utils import timezone
 from office.models import Job
 from office.services import jobs
 from policies.models import Colectivo
-from policies.services import renewal_jobs
-from policies.services.renewal import renew
+from policies.services.declarations import renewal_jobs
+from policies.services.declarations.renewal import renew
 from tariffs.models import Line
 
 

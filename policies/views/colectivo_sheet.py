@@ -16,8 +16,8 @@ from office.pages import form_page
 from policies.forms.uploads import SheetForm
 from policies.models import Colectivo, Parcel, Upload
 from policies.services.colectivo_sheet import export_rows
-from policies.sheet_kind import kind
-from policies.views.colectivos import visible_colectivo
+from policies.services.colectivo_sheet.upload import kind
+from policies.views.declarations.colectivos import visible_colectivo
 from policies.views.uploads import receive, template_url
 
 MOST_WORKBOOK_ROWS = 50_000
@@ -40,7 +40,7 @@ def upload_sheet(request: HttpRequest, pk: int) -> HttpResponseBase:
         submit=_("Check the sheet"),
         back=colectivo,
         crumbs=[(colectivo, colectivo)],
-        template="policies/uploads/start.html",
+        template="policies/colectivo_sheet/start.html",
         context={
             "templates": [(line, template_url(kind.code, line))],
             "earlier": earlier.defer("problems", "summary").order_by("-pk")[:5],
@@ -62,7 +62,7 @@ def export_sheet(request: HttpRequest, pk: int, format: str) -> HttpResponseBase
 
 def _buttons(_request: HttpRequest, colectivo: Colectivo) -> tuple[str, dict[str, Any]]:
     context = {"colectivo": colectivo, "template_url": template_url(kind.code, colectivo.line)}
-    return "policies/uploads/colectivo_buttons.html", context
+    return "policies/colectivo_sheet/colectivo_buttons.html", context
 
 
 urlpatterns = [

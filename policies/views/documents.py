@@ -12,13 +12,13 @@ from common.errors import Refusal
 from common.pdf import pdf_response
 from office.access import DESK, allow, signed_in
 from office.navigation import Built, Section
-from policies.documents.parts import loaded
-from policies.documents.receipts import single_receipt
 from policies.models import Application, Colectivo, Remesa
-from policies.services.printouts import DOCUMENTS, OF_A_COLECTIVO, RemesaList
-from policies.views.colectivos import visible_colectivo
+from policies.services.documents.parts import loaded
+from policies.services.documents.printouts import DOCUMENTS, OF_A_COLECTIVO, RemesaList
+from policies.services.documents.receipts import single_receipt
+from policies.views.declarations.colectivos import visible_colectivo
 from policies.views.printing import serve
-from policies.views.remesas import visible_remesa
+from policies.views.remesas.pages import visible_remesa
 
 _MENU = "policies/documents/menu.html"
 _ONE = {

@@ -1,3 +1,3 @@
-from common.discovery import submodules
+from tariffs.admin import lines
 
-submodules(__name__)
+__all__ = ["lines"]

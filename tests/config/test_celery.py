@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import pytest
 from django.contrib.auth.models import Group
 from django.db import connection
@@ -50,14 +52,10 @@ def test_a_worker_outlives_a_restart_of_postgresql(private_database, start_worke
     assert Group.objects.count() == 2
 
 
-def test_every_tasks_module_may_add_to_the_schedule(tmp_path, monkeypatch, settings):
-    package = tmp_path / "orchard" / "tasks"
-    package.mkdir(parents=True)
-    (package / "__init__.py").touch()
-    (package / "pruning.py").write_text("schedule = {'prune': {'schedule': 5}}")
-    (package / "picking.py").write_text("schedule = {'pick': {'schedule': 9}}")
-    monkeypatch.syspath_prepend(tmp_path)
-    settings.PROJECT_APPS = ["orchard"]
+def test_every_tasks_module_may_add_to_the_schedule(monkeypatch):
+    pruning = SimpleNamespace(schedule={"prune": {"schedule": 5}})
+    picking = SimpleNamespace(schedule={"pick": {"schedule": 9}})
+    monkeypatch.setattr(celery, "task_modules", lambda: [pruning, SimpleNamespace(), picking])
     assert celery.beat_schedule() == {"prune": {"schedule": 5}, "pick": {"schedule": 9}}
 
 

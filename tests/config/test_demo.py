@@ -9,14 +9,14 @@ from django.utils import timezone
 from claims.models import Claim, Dispute, Notice, PayoutBatch, Settlement, Visit
 from claims.services.payouts.approving import approve_batch
 from claims.services.payouts.files import read_file
-from claims.services.readiness import ready_claims
+from claims.services.settlement.readiness import ready_claims
 from common.errors import Refusal
 from config.demo import loading, running
 from office.models import DemoOffice, User
 from office.services.demo import pool_detail
 from policies.models import Application, BankLine, ChangeRequest, Insured, Remesa, Tomador
-from policies.services.open_lines import is_open
-from policies.services.payment_terms import pool_iban
+from policies.services.declarations.open_lines import is_open
+from policies.services.remesas.payment_terms import pool_iban
 from tariffs.models import Line
 from tariffs.services.opening import roll_over
 from tests.support.sheet_commands import (

@@ -7,7 +7,7 @@ import pytest
 from django.test import Client
 from icalendar import Calendar
 
-from claims.services.claims import assign
+from claims.services.fieldwork.assignment import assign
 from office.models import CalendarFeed, Deadline, Message, User
 from office.services import reminders
 from tests.support.invented import entry

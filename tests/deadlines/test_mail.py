@@ -4,8 +4,8 @@ import pytest
 from django.db import transaction
 from django.utils import timezone, translation
 
-from claims.services import visits
-from claims.services.claims import assign
+from claims.services.fieldwork import visits
+from claims.services.fieldwork.assignment import assign
 from office.models import Message, User
 from office.services import delivery, outbox, users
 from tests.support.invented import entry

@@ -5,10 +5,10 @@ from uuid import uuid4
 
 import pytest
 
-from claims.deadlines.indemnities import PAY
-from claims.services import visits
-from claims.services.claims import assign
-from claims.services.inspections import record_inspection
+from claims.services.fieldwork import visits
+from claims.services.fieldwork.assignment import assign
+from claims.services.fieldwork.inspections import record_inspection
+from claims.services.settlement.deadlines import PAY
 from config.celery import app
 from office.models import Message, Reminder, User
 from office.services import reminders

@@ -6,21 +6,23 @@ from decimal import Decimal
 import pytest
 
 from claims.models import Appraisal, Claim, Dispute, Notice
-from claims.services import disputes, fire, requests, visits
-from claims.services.actas import record_answer
-from claims.services.appraisals import Lost
-from claims.services.harvests import record_harvest
-from claims.services.inspections import record_inspection
-from claims.services.notices import change_expected_harvest, complete_notice
-from claims.services.rejections import reinstate, reject
+from claims.services import disputes
+from claims.services.appraisals import LossFinding
+from claims.services.appraisals.actas import record_answer
+from claims.services.fieldwork import visits
+from claims.services.fieldwork.inspections import record_inspection
+from claims.services.notices import fire, requests
+from claims.services.notices.giving import change_expected_harvest, complete_notice
+from claims.services.notices.harvests import record_harvest
+from claims.services.notices.rejections import reinstate, reject
 from office.models import AuditEntry, Deadline, Message
 from office.services import deadlines
 from policies.models import Application, Payee
 from policies.services.cooperatives.signing import sign_definitive
 from policies.services.declarations import discard_draft
-from policies.services.deferral import defer_payment
-from policies.services.remesas import send_remesa
-from policies.services.reversals import reverse_payment
+from policies.services.payments.deferral import defer_payment
+from policies.services.payments.reversals import reverse_payment
+from policies.services.remesas.sending import send_remesa
 from tariffs.services.loading import load_line
 from tests.support import cooperatives, field, invented
 from tests.support import sheet_commands as sheets
@@ -272,7 +274,7 @@ def demanded(notice, appraise):
     given = {"dispute": Dispute.objects.get(), **NOW}
     disputes.name_expert(side="insured", name="Perito Inventado", named_on=day(8, 2), **given)
     disputes.demand_expert(demanded_on=day(8, 3), **given)
-    losses = [Lost(notice.pk, Decimal(5000))]
+    losses = [LossFinding(notice.pk, Decimal(5000))]
     disputes.record_report(side="insured", reported_on=day(8, 5), losses=losses, **given)
     return given
 
@@ -326,7 +328,7 @@ def test_the_daily_job_mends_a_change_that_no_service_made(notice):
 
 
 def test_one_failing_step_does_not_stop_the_others(notice, monkeypatch):
-    monkeypatch.setattr("policies.deadlines.remesas.void_overdue", lambda today: 1 / 0)
+    monkeypatch.setattr("policies.services.payments.deadlines.void_overdue", lambda today: 1 / 0)
     with pytest.raises(ExceptionGroup):
         deadlines.run_daily(today=day(7, 18))
     assert term("inspection").flagged_on == day(7, 18)

@@ -6,7 +6,7 @@ from django.utils import timezone
 from playwright.sync_api import expect
 
 from claims.models import Settlement
-from claims.services.settling import settle_claims
+from claims.services.settlement.settling import settle_claims
 from policies.models import Application
 from tariffs import rules
 from tariffs.models import Line

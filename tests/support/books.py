@@ -14,7 +14,8 @@ from policies.models import (
     Reversal,
 )
 from policies.models.postings import Posting
-from policies.services.standing import BILLED, total, totals
+from policies.services.declarations.states import BILLED
+from policies.services.sums import total, totals
 
 
 def _read_ledger():

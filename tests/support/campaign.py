@@ -9,11 +9,10 @@ from decimal import Decimal
 from django.db.models import F, Q
 
 from claims.models import Claim, Notice, PayoutBatch, Transfer
-from claims.services import runs
-from claims.services.appraisals import Lost, record_appraisal
-from claims.services.claims import reopen
-from claims.services.closing.closing import close_period
-from claims.services.notices import give_notice
+from claims.services.appraisals import LossFinding, record_appraisal
+from claims.services.closing.periods import close_period
+from claims.services.notices.claims import reopen
+from claims.services.notices.giving import give_notice
 from claims.services.payouts.approving import approve_batch
 from claims.services.payouts.preparing import discard_batch, prepare_batch
 from claims.services.payouts.recoveries import (
@@ -23,19 +22,20 @@ from claims.services.payouts.recoveries import (
     unrecovered_reversals,
 )
 from claims.services.payouts.returns import release_account, return_transfer, undo_return
-from claims.services.readiness import due_claims
-from claims.services.run_waiting import see_through
+from claims.services.settlement import runs
+from claims.services.settlement.readiness import due_claims
+from claims.services.settlement.run_waiting import see_through
 from policies.models import Application, Colectivo, Payment, Refund, Remesa
 from policies.services.declarations import declare
-from policies.services.deferral import defer_payment
 from policies.services.endorsements.corrections import correct_error
 from policies.services.endorsements.reductions import grant_reduction, request_reduction
-from policies.services.on_account import pay_chosen, refund_credit
-from policies.services.payments import record_payment
-from policies.services.remesas import send_remesa, withdraw_remesa
-from policies.services.reversals import reverse_payment
-from policies.services.single_receipt import issue_single_receipt
-from policies.services.voiding import void_unpaid
+from policies.services.payments.deferral import defer_payment
+from policies.services.payments.on_account import pay_chosen, refund_credit
+from policies.services.payments.recording import record_payment
+from policies.services.payments.reversals import reverse_payment
+from policies.services.payments.voiding import void_unpaid
+from policies.services.remesas.sending import send_remesa, withdraw_remesa
+from policies.services.remesas.single_receipt import issue_single_receipt
 from tests.support import invented
 
 TODAY = invented.TODAY
@@ -81,7 +81,9 @@ class Campaign:
 
     def _appraise(self, notice, dice, **changes):
         expected = notice.parcel.declared_kg
-        lost = Lost(notice.pk, (expected * dice.choice([2, 8, 30, 60, 95]) / 100).quantize(1))
+        lost = LossFinding(
+            notice.pk, (expected * dice.choice([2, 8, 30, 60, 95]) / 100).quantize(1)
+        )
         record_appraisal(
             claim=notice.claim, parcel=notice.parcel, expected_kg=expected, losses=[lost],
             agreed=True, **NOW, **changes,

@@ -7,12 +7,12 @@ from datetime import date
 from decimal import Decimal
 
 from claims.services.cooperatives.notices import give_cooperative_notice
-from claims.services.requests import record_supplied
+from claims.services.notices.requests import record_supplied
 from policies.models import CooperativeCover, LedgerEntry
 from policies.models.cooperatives import GRAPE_YEARS, TOTAL_YEARS
 from policies.services import ledger
 from policies.services.cooperatives.drafts import open_cover
-from policies.services.cooperatives.members import Listed, save_member
+from policies.services.cooperatives.members import ListedMember, save_member
 from tests.support import invented
 
 NOW = {"today": invented.TODAY, "by": None}
@@ -31,7 +31,7 @@ FIGURES = {
 
 def member(number, option="A", declared_kg=400_000, capital=20_000_000, premium=2_000_000):
     figures = map(Decimal, (50, declared_kg, capital, premium))
-    return Listed(invented.nif(number), f"Socio Inventado {number}", option, *figures)
+    return ListedMember(invented.nif(number), f"Socio Inventado {number}", option, *figures)
 
 
 def draft(line, tomador, members=None, **changes):

@@ -8,7 +8,7 @@ from stdnum.es import cif, dni
 from office.models import User
 from policies.models import Clerk, Tomador
 from policies.services.declarations import Entry
-from policies.services.members import Details
+from policies.services.parties.insured import Details
 from tariffs import rules
 
 TODAY = date(2026, 6, 1)

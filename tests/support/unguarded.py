@@ -21,8 +21,8 @@ _PATCHES = {
         _ROW_LOCKS,
     ],
     "row_locks": [_ROW_LOCKS],
-    "claim_lock": [("claims.services.settling.lock_claims", lambda ids: None)],
-    "tomador_lock": [("claims.services.settling._hold_tomadores", lambda ids: None)],
+    "claim_lock": [("claims.services.settlement.settling.lock_claims", lambda ids: None)],
+    "tomador_lock": [("claims.services.settlement.settling._hold_tomadores", lambda ids: None)],
 }
 _applied = ExitStack()
 

@@ -12,21 +12,21 @@ from django.utils import timezone, translation
 from PIL import Image
 
 from claims.models import BatchFile, Claim, Dispute, PayoutBatch, SettlementRun
-from claims.services import runs
-from claims.services.appraisals import Lost, record_appraisal
+from claims.services.appraisals import LossFinding, record_appraisal
 from claims.services.books import check_books
-from claims.services.claims import reopen
-from claims.services.closing.closing import close_period
+from claims.services.closing.periods import close_period
 from claims.services.dashboard import rebuild
 from claims.services.disputes.experts import name_expert, record_report
+from claims.services.fieldwork.photos import add_photos
+from claims.services.notices.claims import reopen
+from claims.services.notices.rejections import reject
+from claims.services.notices.requests import request_documents
 from claims.services.payouts.approving import approve_batch
 from claims.services.payouts.files import batch_file
 from claims.services.payouts.preparing import prepare_batch
 from claims.services.payouts.recoveries import record_recovery
 from claims.services.payouts.returns import return_transfer
-from claims.services.photos import add_photos
-from claims.services.rejections import reject
-from claims.services.requests import request_documents
+from claims.services.settlement import runs
 from config.celery import app
 from config.demo.loading import load_demo
 from config.demo.people import Holder, company_nif, iban
@@ -39,18 +39,18 @@ from office.services.reminders import send_reminders
 from office.services.users import create_user
 from policies.models import BankLine, Colectivo, CooperativeCover, Payment, Remesa
 from policies.services import printing, uploads
-from policies.services.api_tokens import issue_token
 from policies.services.bank import importing as bank
 from policies.services.bank.queue import match_line
-from policies.services.idempotency import once
-from policies.services.individuals import save_individual_draft
-from policies.services.on_account import refund_credit
-from policies.services.payees import name_payee
-from policies.services.printouts import RemesaList
-from policies.services.reversals import reverse_payment
-from policies.services.single_receipt import issue_single_receipt
-from policies.services.slips import attach_slip
-from policies.services.tomadores import add_clerk
+from policies.services.declarations.individuals import save_individual_draft
+from policies.services.declarations.payees import name_payee
+from policies.services.documents.printouts import RemesaList
+from policies.services.parties.api_tokens import issue_token
+from policies.services.parties.idempotency import once
+from policies.services.parties.tomadores import add_clerk
+from policies.services.payments.on_account import refund_credit
+from policies.services.payments.reversals import reverse_payment
+from policies.services.payments.slips import attach_slip
+from policies.services.remesas.single_receipt import issue_single_receipt
 from tariffs.models import Line
 from tariffs.services.drafts import confirm_amounts, open_draft, publish
 from tariffs.services.opening import roll_over
@@ -169,7 +169,7 @@ def _field(o):
     o.application, o.notice = o.claim.application, o.claim.notices.get()
     name = "Perita Supuesta del Asegurado"
     name_expert(dispute=o.dispute, side="insured", name=name, named_on=TODAY, **acting)
-    lost = [Lost(o.notice.pk, Decimal(4000))]
+    lost = [LossFinding(o.notice.pk, Decimal(4000))]
     record_report(dispute=o.dispute, side="pool", reported_on=TODAY, losses=lost, **acting)
     add_photos(
         claim=o.claim, parcel=o.notice.parcel, pictures=[_picture("parcela.jpg")],
@@ -201,7 +201,7 @@ def _payouts(o):
     correcting = {"claim": o.overpaid, "reason": "Se contó dos veces una franja.", **acting}
     reopen(**correcting)
     notice = o.overpaid.notices.get()
-    lost = [Lost(notice.pk, notice.parcel.declared_kg * 4 / 10)]
+    lost = [LossFinding(notice.pk, notice.parcel.declared_kg * 4 / 10)]
     record_appraisal(parcel=notice.parcel, losses=lost, agreed=True, **correcting)
     o.preview = runs.start_preview(line=o.line, on=TODAY, **acting)
     while runs.work(o.preview.pk):

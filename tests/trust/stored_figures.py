@@ -9,7 +9,7 @@ from django.db.models import Sum
 from django.utils import translation
 
 from claims.models import Claim, Settlement
-from claims.services.findings import case_of
+from claims.services.appraisals.cases import case_of
 from policies.models import Application, LedgerEntry, Remesa
 from tariffs.wording import explain
 from tests.support.whole_office import our_models

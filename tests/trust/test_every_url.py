@@ -17,7 +17,7 @@ from django.urls import URLResolver, get_resolver, resolve, reverse
 from django.utils import timezone
 from openpyxl import load_workbook
 
-from claims.documents.payouts import payment_list_pdf, payment_list_xlsx
+from claims.services.payouts.documents import payment_list_pdf, payment_list_xlsx
 from claims.services.payouts.sepa import sepa_file
 from office.lists import ListPage
 from office.models import Message, User

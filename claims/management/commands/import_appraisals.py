@@ -5,7 +5,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from claims.services.appraisal_sheet import import_appraisals
-from claims.sheet_kind import kind
+from claims.services.appraisal_sheet.upload import kind
 from common.commands import OfficeCommand, progress_bar
 from common.sheets import read_sheet
 from common.sheets.outcome import describe_import

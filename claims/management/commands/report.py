@@ -6,7 +6,7 @@ from django.core.management.base import CommandParser
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
-from claims.services.line_report import AMOUNTS, ReportRow, report_rows
+from claims.services.settlement.line_report import AMOUNTS, ReportRow, report_rows
 from common.chunks import chunks
 from common.commands import OfficeCommand
 from common.formats import format_number, format_units

@@ -6,10 +6,10 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from claims.models import Claim, RunItem, SettlementRun
-from claims.services import runs
-from claims.services.awards import why_listed
-from claims.services.run_processes import default_processes
-from claims.services.run_waiting import see_through
+from claims.services.settlement import runs
+from claims.services.settlement.awards import why_listed
+from claims.services.settlement.run_processes import default_processes
+from claims.services.settlement.run_waiting import see_through
 from common.commands import OfficeCommand, parse_date_option, progress_bar
 from common.errors import Refusal
 from common.formats import format_date, format_money, format_number

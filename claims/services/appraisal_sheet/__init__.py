@@ -1,6 +1,6 @@
 """The appraisal sheet: notices and appraisals in bulk, one row a loss on a parcel."""
 
-from .columns import appraisal_columns
-from .importing import import_appraisals
+from claims.services.appraisal_sheet.columns import appraisal_columns
+from claims.services.appraisal_sheet.importing import import_appraisals
 
 __all__ = ["appraisal_columns", "import_appraisals"]

@@ -6,26 +6,25 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from claims.services.acta_contents import unkept_actas
-from claims.services.appraisals import Found, Lost
+from claims.services.appraisal_sheet.columns import LOSS_KEYS, PLACE_KEYS
+from claims.services.appraisal_sheet.figures import agreed_values, parts_of
+from claims.services.appraisal_sheet.matching import ParcelRows
+from claims.services.appraisal_sheet.notices import NoticeReader
+from claims.services.appraisal_sheet.plan import Plan
+from claims.services.appraisals import LossFinding, ParcelFindings
+from claims.services.appraisals.acta_contents import unkept_actas
 from claims.services.appraisals.checking import draft_problems
-from claims.services.appraisals.drafts import Draft
+from claims.services.appraisals.drafts import AppraisalDraft
 from common.errors import Refusal
 from common.sheets import Remarks
 from common.sheets.outcome import Changes
 from office.models import User
 from tariffs import rules
 
-from .columns import LOSS_KEYS, PLACE_KEYS
-from .figures import agreed_values, parts_of
-from .matching import Plot
-from .notices import NoticeReader
-from .plan import Plan
-
 _WHOLE_PARCEL = ("", None)
 
 
-class Checker:
+class SheetChecker:
     """Keeps its counts across the chunks of one sheet."""
 
     def __init__(self, remarks: Remarks, today: date, by: User | None) -> None:
@@ -38,7 +37,7 @@ class Checker:
         sheet, others = remarks.sheet, (*PLACE_KEYS, *LOSS_KEYS)
         self._keys = [c.key for c in sheet.columns if sheet.has(c.key) and c.key not in others]
 
-    def plan(self, farms: Iterable[list[Plot]]) -> Plan:
+    def plan(self, farms: Iterable[list[ParcelRows]]) -> Plan:
         plan = Plan()
         for plots in farms:
             self._check_farm(plots, plan)
@@ -55,11 +54,11 @@ class Checker:
         counts = {"parcels": self._parcels, "notices": self._notices.given}
         return self._changes.summary() | counts | self.remarks.summary()
 
-    def _check_farm(self, plots: list[Plot], plan: Plan) -> None:
+    def _check_farm(self, plots: list[ParcelRows], plan: Plan) -> None:
         claim, row = plots[0].file.claim, plots[0].rows[0].row
         policy = claim.policy
         # Every notice first, since any that takes effect reopens a settled claim.
-        drafts = [Draft(plot.file, self._found(plot, plan)) for plot in plots]
+        drafts = [AppraisalDraft(plot.file, self._found(plot, plan)) for plot in plots]
         changing = [draft for draft in drafts if draft.changes]
         for draft in changing:
             if problems := draft_problems(draft, self.reason, self.today, self.by):
@@ -74,16 +73,16 @@ class Checker:
         self._changes.note(change, row, policy.nif, policy.name, len(plots))
         self._parcels += len(plots)
 
-    def _found(self, plot: Plot, plan: Plan) -> Found:
+    def _found(self, plot: ParcelRows, plan: Plan) -> ParcelFindings:
         file, rows = plot
         parts = parts_of(rows, self.remarks)
         keys = [key for key in self._keys if key != "affected_ha"] if parts else self._keys
         figures = agreed_values(rows, keys, self.remarks)
         notices = self._notices.read(plot, figures, plan)
         losses = [
-            Lost(notices[row.row], row.lost_kg, *parts.get(row.row, _WHOLE_PARCEL), row.row)
+            LossFinding(notices[row.row], row.lost_kg, *parts.get(row.row, _WHOLE_PARCEL), row.row)
             for row in rows
             if row.row in notices and getattr(row, "lost_kg", None) is not None
         ]
         agreed = figures.pop("agreed", False)
-        return Found(file.claim.id, file.id, figures, losses, agreed, rows[0].row)
+        return ParcelFindings(file.claim.id, file.id, figures, losses, agreed, rows[0].row)

@@ -6,15 +6,14 @@ from the plan, so they need not be read back.
 
 from collections.abc import Iterable, Iterator
 
-from claims.deadlines.files import File
-from claims.deadlines.indemnities import PAY
-from claims.deadlines.notices import needs_papers
-from claims.services.appraisals.drafts import Draft
+from claims.services.appraisal_sheet.plan import Plan
+from claims.services.appraisals.drafts import AppraisalDraft
 from claims.services.appraisals.files import ClaimFile
+from claims.services.notices.claim_facts import ClaimFacts
+from claims.services.notices.deadlines import needs_papers
+from claims.services.settlement.deadlines import PAY
 from office.deadline_sources import Due, Owner, Status
 from tariffs.rules import DeadlineKind, deadline_day
-
-from .plan import Plan
 
 _OPEN, _POOL = (Status.OPEN.value, None), Owner.POOL.value
 
@@ -29,7 +28,7 @@ def owing_only_payment(opened: Iterable[ClaimFile], plan: Plan) -> list[ClaimFil
     return [claim for claim in opened if claim in plan.affected and claim not in owing_more]
 
 
-def payment_terms(claims: Iterable[ClaimFile], drafts: Iterable[Draft]) -> Iterator[Due]:
+def payment_terms(claims: Iterable[ClaimFile], drafts: Iterable[AppraisalDraft]) -> Iterator[Due]:
     """As `claims.deadlines.indemnities` will derive them once the drafts are stored."""
     harvests = {draft.file.id: draft.after["harvested_on"] for draft in drafts}
     for claim in claims:
@@ -37,7 +36,7 @@ def payment_terms(claims: Iterable[ClaimFile], drafts: Iterable[Draft]) -> Itera
         ends = (harvests.get(pk) or day for pk, day in claim.harvest_ends.items())
         ended_on = max(filter(None, ends), default=None)
         if day := ended_on and deadline_day(policy.terms, DeadlineKind.PAY_INDEMNITY, ended_on):
-            file = File(
+            file = ClaimFacts(
                 claim.id, policy.tomador_id, None, policy.name, policy.state,
                 settled=0, ever_settled=False, is_settled=False, terms=policy.terms,
             )  # fmt: skip

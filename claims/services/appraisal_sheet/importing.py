@@ -6,6 +6,10 @@ from datetime import date
 from typing import Any
 
 from claims.models import Appraisal, Claim, Loss, Notice
+from claims.services.appraisal_sheet.checking import SheetChecker
+from claims.services.appraisal_sheet.matching import ParcelRows, find_farms
+from claims.services.appraisal_sheet.plan import Plan
+from claims.services.appraisal_sheet.storing import SheetWriter
 from claims.services.appraisals.files import load_files, load_policies
 from claims.services.locks import lock_claims
 from common.backlog import writing_behind
@@ -18,11 +22,6 @@ from office.models import AuditEntry, Deadline, User
 from policies.models import Application
 from policies.services.locks import lock_tomadores
 from tariffs.models import Line
-
-from .checking import Checker
-from .matching import Plot, find_farms
-from .plan import Plan
-from .storing import Writer
 
 _NIFS_AT_ONCE = 1000
 # Of the whole work, as a progress bar shows it.
@@ -47,21 +46,21 @@ def import_appraisals(
     for row in remarks.rows(stage_of(progress, 0, _READING)):
         if row.nif:
             by_nif[row.nif].append(row)
-    checker, report = Checker(remarks, today, by), stage_of(progress, _READING, 1)
+    checker, report = SheetChecker(remarks, today, by), stage_of(progress, _READING, 1)
     (_check if dry_run else _import)(line, by_nif, checker, report)
     return checker.summary() | {"dry_run": dry_run}
 
 
-def _check(line: Line, by_nif: RowsByNif, checker: Checker, report: Progress | None) -> None:
+def _check(line: Line, by_nif: RowsByNif, checker: SheetChecker, report: Progress | None) -> None:
     for rows in _in_chunks(by_nif, report):
         with snapshot():
             checker.plan(_farms(line, rows, checker.remarks, lock=False))
     checker.remarks.refuse_if_faulty()
 
 
-def _import(line: Line, by_nif: RowsByNif, checker: Checker, report: Progress | None) -> None:
+def _import(line: Line, by_nif: RowsByNif, checker: SheetChecker, report: Progress | None) -> None:
     """Each chunk is checked while the server stores the one before."""
-    remarks, writer = checker.remarks, Writer(checker.reason, checker.today, checker.by)
+    remarks, writer = checker.remarks, SheetWriter(checker.reason, checker.today, checker.by)
     with writing_behind(), checking_keys(Claim, Notice, Appraisal, Loss, AuditEntry, Deadline):
         _lock_tomadores(line, by_nif)
         plan = Plan()
@@ -84,7 +83,9 @@ def _in_chunks(by_nif: RowsByNif, report: Progress | None) -> Iterator[RowsByNif
             report(total - len(by_nif), total)
 
 
-def _farms(line: Line, rows: RowsByNif, remarks: Remarks, *, lock: bool) -> Iterator[list[Plot]]:
+def _farms(
+    line: Line, rows: RowsByNif, remarks: Remarks, *, lock: bool
+) -> Iterator[list[ParcelRows]]:
     """All is read at once. The matching is left for later, and needs no query."""
     policies = load_policies(Application.objects.filter(line=line, nif__in=rows))
     in_force = [policy for policy in policies if policy.state == Application.State.IN_FORCE]

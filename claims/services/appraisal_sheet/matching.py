@@ -14,7 +14,7 @@ from tariffs import rules
 _IN_FORCE = Application.State.IN_FORCE.value
 
 
-class Plot(NamedTuple):
+class ParcelRows(NamedTuple):
     """A parcel, with its rows in the sheet."""
 
     file: ParcelFile
@@ -26,7 +26,7 @@ def find_farms(
     policies: Iterable[Policy],
     files: Iterable[ParcelFile],
     remarks: Remarks,
-) -> Iterator[list[Plot]]:
+) -> Iterator[list[ParcelRows]]:
     """The plots of each application. A row that finds nothing is reported and left out."""
     of_nif = defaultdict(list)
     for policy in policies:
@@ -35,13 +35,13 @@ def find_farms(
     for file in files:
         parcels[file.claim.policy.id][file.number] = file
     for nif, rows in by_nif.items():
-        farms: dict[int, dict[int, Plot]] = defaultdict(dict)
+        farms: dict[int, dict[int, ParcelRows]] = defaultdict(dict)
         for policy, row in _with_policies(rows, of_nif[nif], remarks):
             plots, own = farms[policy.id], parcels[policy.id]
             if row.number in plots:
                 plots[row.number].rows.append(row)
             elif row.number in own:
-                plots[row.number] = Plot(own[row.number], [row])
+                plots[row.number] = ParcelRows(own[row.number], [row])
             elif row.number:
                 remarks.error(_no_parcel(policy, row.number, len(own)), "number", row.row)
         yield from (list(plots.values()) for plots in farms.values() if plots)

@@ -8,19 +8,18 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from claims.models import Notice
-from claims.services.appraisals.files import Noticed, ParcelFile, Policy
-from claims.services.fact_dates import after_notice, before_loss
-from claims.services.verdicts import Reason, reason_of
+from claims.services.appraisal_sheet.figures import agreed_values
+from claims.services.appraisal_sheet.matching import ParcelRows
+from claims.services.appraisal_sheet.plan import NewNotice, Plan
+from claims.services.appraisals.files import NoticeFacts, ParcelFile, Policy
+from claims.services.notices.admission import Reason, reason_of
+from claims.services.notices.dates import after_notice, before_loss
 from common.day_checks import in_future
 from common.errors import Problem
 from common.formats import format_date
 from common.sheets import Remarks
 from tariffs import rules
 from tariffs.models import Line
-
-from .figures import agreed_values
-from .matching import Plot
-from .plan import NewNotice, Plan
 
 _NEEDED = ("risk", "occurred_on", "notified_on")
 _OPEN, _REJECTED = Notice.State.OPEN.value, Notice.State.REJECTED.value
@@ -36,7 +35,7 @@ class NoticeReader:
         self._without_address: dict[int, int] = {}
         self._risk_codes: dict[tuple[int, str], str] = {}
 
-    def read(self, plot: Plot, figures: Mapping[str, Any], plan: Plan) -> dict[int, int]:
+    def read(self, plot: ParcelRows, figures: Mapping[str, Any], plan: Plan) -> dict[int, int]:
         """Add the plot's notices to its file and to the plan.
 
         Gives the notice of each row whose loss can be appraised.
@@ -54,7 +53,7 @@ class NoticeReader:
                     plan.take_effect(file.claim)
             else:
                 row = rows[0].row
-                notice = Noticed(
+                notice = NoticeFacts(
                     -row, _OPEN, *event, days["notified_on"], days.get("impeded_until")
                 )
                 if bar := self._bar(file, figures, notice, row):
@@ -82,7 +81,7 @@ class NoticeReader:
         if not file.claim.policy.address:
             self._without_address.setdefault(file.claim.policy.id, row)
 
-    def _events(self, plot: Plot) -> dict[tuple[str, date], list[Any]]:
+    def _events(self, plot: ParcelRows) -> dict[tuple[str, date], list[Any]]:
         events: dict[tuple[str, date], list[Any]] = {}
         for row in plot.rows:
             if not (row.risk or row.occurred_on or row.notified_on):
@@ -129,7 +128,7 @@ class NoticeReader:
         lines = Line.objects.select_related("current")
         return [risk for line in lines if line.current for risk in line.current.terms.risks]
 
-    def _compare(self, known: Noticed, row: Any) -> None:
+    def _compare(self, known: NoticeFacts, row: Any) -> None:
         if known.state == _REJECTED:
             message = _("Notice %(notice)s of this loss was rejected, so the loss does not count.")
             key = "occurred_on"
@@ -142,7 +141,7 @@ class NoticeReader:
         self.remarks.warn(message % words, key, row.row)
 
     def _bar(
-        self, file: ParcelFile, figures: Mapping[str, Any], notice: Noticed, row: int
+        self, file: ParcelFile, figures: Mapping[str, Any], notice: NoticeFacts, row: int
     ) -> Reason | None:
         """Why the notice is rejected.
 

@@ -4,16 +4,16 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from claims.models import Acta
-from claims.services.appraisals.drafts import Draft
-from claims.services.appraisals.files import ClaimFile, Noticed, ParcelFile
-from claims.services.verdicts import Reason
+from claims.services.appraisals.drafts import AppraisalDraft
+from claims.services.appraisals.files import ClaimFile, NoticeFacts, ParcelFile
+from claims.services.notices.admission import Reason
 
 
 class NewNotice(NamedTuple):
     """`bar` is why it is rejected, if it is."""
 
     file: ParcelFile
-    notice: Noticed
+    notice: NoticeFacts
     bar: Reason | None
 
 
@@ -22,8 +22,8 @@ class Plan:
     notices: list[NewNotice] = field(default_factory=list)
     # The incomplete notices that the sheet gives effect to, by key.
     vouched: dict[int, ClaimFile] = field(default_factory=dict)
-    created: list[Draft] = field(default_factory=list)
-    changed: list[Draft] = field(default_factory=list)
+    created: list[AppraisalDraft] = field(default_factory=list)
+    changed: list[AppraisalDraft] = field(default_factory=list)
     # The signed findings that it corrects, as they stood.
     actas: list[Acta] = field(default_factory=list)
     # The claims in which a notice takes effect.

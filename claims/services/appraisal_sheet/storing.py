@@ -9,15 +9,14 @@ from operator import attrgetter
 from django.utils.translation import gettext_noop
 
 from claims.models import Acta, Claim, Notice
+from claims.services.appraisal_sheet.deadlines import owing_only_payment, payment_terms
+from claims.services.appraisal_sheet.plan import Plan
 from claims.services.appraisals.files import ClaimFile
 from claims.services.appraisals.storing import insert_new, update_stored
-from claims.services.claims import SETTLED, insert_claims
+from claims.services.notices.claims import SETTLED, insert_claims
 from common.bulk import insert_rows, reserve_ids, update_rows
 from office.models import User
 from office.services import audit, deadlines
-
-from .deadlines import owing_only_payment, payment_terms
-from .plan import Plan
 
 _FIELDS = (
     "id", "claim_id", "parcel_id", "risk", "occurred_on", "notified_on", "impeded_until",
@@ -28,7 +27,7 @@ _NOT_REJECTED = ("", None, "", None, None)
 _APPRAISED = Notice.State.APPRAISED.value
 
 
-class Writer:
+class SheetWriter:
     """The tomadores are locked, and so is every claim that exists."""
 
     def __init__(self, reason: str, today: date, by: User | None) -> None:

@@ -1,6 +1,19 @@
 """The one way to check and store appraisals, for a parcel or for a whole campaign."""
 
-from .entries import Found, Lost, Recorded
-from .recording import Trial, record_appraisal, record_appraisals, try_out
+from claims.services.appraisals.findings import AppraisalCounts, LossFinding, ParcelFindings
+from claims.services.appraisals.recording import (
+    AppraisalPreview,
+    preview_appraisal,
+    record_appraisal,
+    record_appraisals,
+)
 
-__all__ = ["Found", "Lost", "Recorded", "Trial", "record_appraisal", "record_appraisals", "try_out"]
+__all__ = [
+    "ParcelFindings",
+    "LossFinding",
+    "AppraisalCounts",
+    "AppraisalPreview",
+    "record_appraisal",
+    "record_appraisals",
+    "preview_appraisal",
+]

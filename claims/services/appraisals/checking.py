@@ -8,7 +8,8 @@ from django.utils.translation import gettext as _
 
 from claims.models import Appraisal, Claim, Notice
 from claims.models.appraisals import MONEY_FIGURES
-from claims.services.fact_dates import before_notice, before_signing
+from claims.services.appraisals.drafts import AppraisalDraft
+from claims.services.notices.dates import before_notice, before_signing
 from common.day_checks import in_future
 from common.errors import Problem
 from common.fields import number_fault
@@ -17,8 +18,6 @@ from policies.models import Application
 from tariffs import rules
 from tariffs.rules.findings import damage_faults, yield_faults
 from tariffs.wording import ground_label, problems
-
-from .drafts import Draft
 
 # What the columns can hold.
 _MOST_KG = Decimal(10**10)
@@ -32,13 +31,15 @@ _DAMAGE_ONLY = ("expected_kg", "affected_ha", "compensations", "deductions", "re
 _YIELD_ONLY = ("final_kg", "excluded_kg", "corrected_kg")
 
 
-def draft_problems(draft: Draft, reason: str, today: date, by: User | None) -> list[Problem]:
+def draft_problems(
+    draft: AppraisalDraft, reason: str, today: date, by: User | None
+) -> list[Problem]:
     if text := _state_fault(draft, reason, by):
         return [Problem(text, None, draft.found.row)]
     return finding_problems(draft, today)
 
 
-def _state_fault(draft: Draft, reason: str, by: User | None) -> str:
+def _state_fault(draft: AppraisalDraft, reason: str, by: User | None) -> str:
     """What the claim's state, or the insured's answer, forbids."""
     if draft.claim.settled:
         text = _("Claim %(claim)s is settled. The Agrupación must reopen it before it can change.")
@@ -57,13 +58,13 @@ def _state_fault(draft: Draft, reason: str, by: User | None) -> str:
     return _("Its acta is signed and cannot be edited. Issue a corrected one, giving the reason.")
 
 
-def _only_adds_a_loss(draft: Draft) -> bool:
+def _only_adds_a_loss(draft: AppraisalDraft) -> bool:
     """A later event is appraised in a new acta, which is no correction of the signed one."""
     kept = {loss[:4] for loss in draft.old_losses} <= {loss[:4] for loss in draft.losses}
     return kept and bool(draft.answered)
 
 
-def finding_problems(draft: Draft, today: date) -> list[Problem]:
+def finding_problems(draft: AppraisalDraft, today: date) -> list[Problem]:
     if draft.terms.method is rules.Method.FIXED_COSTS:
         found = [Problem(_("This line is not appraised parcel by parcel."))]
     elif draft.claim.policy.state != Application.State.IN_FORCE:
@@ -74,7 +75,7 @@ def finding_problems(draft: Draft, today: date) -> list[Problem]:
     return [p if p.row else p._replace(row=draft.found.row) for p in found]
 
 
-def _rule_problems(draft: Draft) -> list[Problem]:
+def _rule_problems(draft: AppraisalDraft) -> list[Problem]:
     appraisal = draft.appraisal()
     if draft.by_damage:
         faults = damage_faults(draft.terms, draft.number, draft.file.area_ha, appraisal)
@@ -85,7 +86,7 @@ def _rule_problems(draft: Draft) -> list[Problem]:
     return [problem._replace(row=None) for problem in problems(faults)] if faults else []
 
 
-def _loss_problems(draft: Draft) -> Iterator[Problem]:
+def _loss_problems(draft: AppraisalDraft) -> Iterator[Problem]:
     seen = set()
     for loss in draft.found.losses if draft.by_damage else ():
         notice = draft.notices.get(loss.notice_id)
@@ -107,14 +108,14 @@ def _loss_problems(draft: Draft) -> Iterator[Problem]:
                 yield Problem(fault, name, loss.row)
 
 
-def _size_problems(draft: Draft) -> Iterator[Problem]:
+def _size_problems(draft: AppraisalDraft) -> Iterator[Problem]:
     for name, value in draft.found.figures.items():
         places = draft.terms.currency.places if name in MONEY_FIGURES else _PLACES.get(name)
         if value and places is not None and (fault := number_fault(value, places, None, _MOST_KG)):
             yield Problem(fault, name)
 
 
-def _day_problems(draft: Draft, today: date) -> list[Problem]:
+def _day_problems(draft: AppraisalDraft, today: date) -> list[Problem]:
     after = draft.after
     harvest = {"harvested_on": after["harvested_on"], "stored_on": after["stored_on"]}
     found = in_future(
@@ -129,7 +130,7 @@ def _day_problems(draft: Draft, today: date) -> list[Problem]:
     return found
 
 
-def _term_problems(draft: Draft) -> Iterator[Problem]:
+def _term_problems(draft: AppraisalDraft) -> Iterator[Problem]:
     after, terms = draft.after, draft.terms
     for name in _YIELD_ONLY if draft.by_damage else _DAMAGE_ONLY:
         if after[name]:

@@ -7,12 +7,17 @@ from typing import Any
 
 from claims.models import Appraisal, Notice
 from claims.models.appraisals import FIGURES
-from claims.services.verdicts import counts_if_harvested
+from claims.services.appraisals.files import (
+    BLANK,
+    NoticeFacts,
+    ParcelFile,
+    load_files,
+    load_policies,
+)
+from claims.services.appraisals.findings import PARCEL_DAYS, LossFinding, ParcelFindings
+from claims.services.notices.admission import counts_if_harvested
 from policies.models import Application
 from tariffs import rules
-
-from .entries import PARCEL_DAYS, Found, Lost
-from .files import BLANK, Noticed, ParcelFile, load_files, load_policies
 
 _OPEN = Notice.State.OPEN.value
 _PENDING, _AGREED = Appraisal.Agreement.PENDING.value, Appraisal.Agreement.AGREED.value
@@ -20,10 +25,10 @@ _figures, _days = itemgetter(*FIGURES), itemgetter(*PARCEL_DAYS)
 _for_rules = itemgetter(*rules.Appraisal._fields)
 
 
-class Draft:
+class AppraisalDraft:
     """One parcel as it stands (`before`, `old_losses`) and as it would stand."""
 
-    def __init__(self, file: ParcelFile, found: Found) -> None:
+    def __init__(self, file: ParcelFile, found: ParcelFindings) -> None:
         self.file, self.found, self.claim = file, found, file.claim
         self.number, self.stored, self.notices = file.number, file.stored, file.notices
         self.terms = file.claim.policy.terms
@@ -54,7 +59,7 @@ class Draft:
             return True
         return self.agreement != self.stored.agreement
 
-    def inspection_day(self, answered: Noticed) -> date | None:
+    def inspection_day(self, answered: NoticeFacts) -> date | None:
         """An appraisal made at the first visit is that notice's inspection too."""
         return answered.inspected_on or self.found.figures.get("appraised_on")
 
@@ -82,14 +87,14 @@ class Draft:
         return [counts_if_harvested(self.terms, loss, zone, *days) for loss in self._rules_losses()]
 
 
-def load_drafts(entries: Sequence[Found]) -> list[Draft]:
+def load_drafts(entries: Sequence[ParcelFindings]) -> list[AppraisalDraft]:
     """In a fixed number of queries, for a few thousand claims at most."""
     applications = Application.objects.filter(claim__in={found.claim_id for found in entries})
     files = load_files(load_policies(applications))
-    return [Draft(files[found.parcel_id], found) for found in entries]
+    return [AppraisalDraft(files[found.parcel_id], found) for found in entries]
 
 
-def _overlaid(before: dict[str, Any], found: Found) -> dict[str, Any]:
+def _overlaid(before: dict[str, Any], found: ParcelFindings) -> dict[str, Any]:
     after = before.copy()
     for name, value in found.figures.items():
         if name not in BLANK:
@@ -98,11 +103,11 @@ def _overlaid(before: dict[str, Any], found: Found) -> dict[str, Any]:
     return after
 
 
-def _differ(old: list[Lost], new: list[Lost]) -> bool:
+def _differ(old: list[LossFinding], new: list[LossFinding]) -> bool:
     return {loss[:4] for loss in old} != {loss[:4] for loss in new} if old else bool(new)
 
 
-def _merged(old: list[Lost], given: Sequence[Lost]) -> list[Lost]:
+def _merged(old: list[LossFinding], given: Sequence[LossFinding]) -> list[LossFinding]:
     if not old:
         return list(given)
     named = {loss.notice_id for loss in given}

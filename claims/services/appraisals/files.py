@@ -10,11 +10,10 @@ from django.db.models import QuerySet
 
 from claims.models import Appraisal, Claim, Loss, Notice
 from claims.models.appraisals import FIGURES, MONEY_FIGURES
+from claims.services.appraisals.findings import PARCEL_DAYS, LossFinding
 from policies.models import Application, Parcel
 from tariffs import rules
 from tariffs.models import LineVersion
-
-from .entries import PARCEL_DAYS, Lost
 
 BLANK: dict[str, Any] = {
     each.name: each.get_default() for each in Appraisal._meta.fields if each.name in FIGURES
@@ -40,7 +39,7 @@ class Policy(NamedTuple):
     terms: rules.Terms
 
 
-class Noticed(NamedTuple):
+class NoticeFacts(NamedTuple):
     """A notice that is yet to be stored has a negative `id`."""
 
     id: int
@@ -57,7 +56,7 @@ class Noticed(NamedTuple):
         return rules.Loss(risk, occurred_on, kg, notified_on, impeded_until, part, area, known_on)
 
 
-class Stored(NamedTuple):
+class StoredAppraisal(NamedTuple):
     id: int
     agreement: str
     revision: int
@@ -89,9 +88,9 @@ class ParcelFile:
     cover_until: date | None
     claim: ClaimFile
     figures: dict[str, Any]
-    notices: dict[int, Noticed]
-    losses: list[Lost]
-    stored: Stored | None = None
+    notices: dict[int, NoticeFacts]
+    losses: list[LossFinding]
+    stored: StoredAppraisal | None = None
 
 
 def load_policies(applications: QuerySet[Application]) -> list[Policy]:
@@ -134,9 +133,9 @@ def _claims(policies: Collection[Policy]) -> dict[int, ClaimFile]:
 
 def _add_appraisals(files: dict[int, ParcelFile], claim_ids: list[int]) -> None:
     appraisals = Appraisal.objects.filter(claim_id__in=claim_ids)
-    for row in appraisals.values_list("parcel_id", *Stored._fields, *FIGURES):
+    for row in appraisals.values_list("parcel_id", *StoredAppraisal._fields, *FIGURES):
         file = files[row[0]]
-        file.stored, file.claim.appraised = Stored._make(row[1:4]), True
+        file.stored, file.claim.appraised = StoredAppraisal._make(row[1:4]), True
         file.figures.update(zip(FIGURES, row[4:], strict=True))
         money = file.claim.policy.terms.currency.from_units
         for name in MONEY_FIGURES:
@@ -146,11 +145,11 @@ def _add_appraisals(files: dict[int, ParcelFile], claim_ids: list[int]) -> None:
 def _add_notices(files: dict[int, ParcelFile], claim_ids: list[int]) -> None:
     notices = Notice.objects.filter(claim_id__in=claim_ids, parcel__isnull=False)
     appraised = {}
-    for row in notices.values_list("parcel_id", *Noticed._fields):
-        file, notice = files[row[0]], Noticed._make(row[1:])
+    for row in notices.values_list("parcel_id", *NoticeFacts._fields):
+        file, notice = files[row[0]], NoticeFacts._make(row[1:])
         file.notices[notice.id], file.claim.noticed = notice, True
         if notice.state == Notice.State.APPRAISED:
             appraised[notice.id] = file
     losses = Loss.objects.filter(notice_id__in=appraised).order_by("pk")
-    for row in losses.values_list(*Lost._fields[:4]):
-        appraised[row[0]].losses.append(Lost(*row))
+    for row in losses.values_list(*LossFinding._fields[:4]):
+        appraised[row[0]].losses.append(LossFinding(*row))

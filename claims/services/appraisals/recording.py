@@ -9,10 +9,14 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from claims.models import Appraisal, Claim
-from claims.services.acta_contents import keep_signed
-from claims.services.claims import lock_tomadores_of
-from claims.services.findings import case_of
+from claims.services.appraisals.acta_contents import keep_signed
+from claims.services.appraisals.cases import case_of
+from claims.services.appraisals.checking import draft_problems, finding_problems
+from claims.services.appraisals.drafts import AppraisalDraft, load_drafts
+from claims.services.appraisals.findings import AppraisalCounts, LossFinding, ParcelFindings
+from claims.services.appraisals.storing import store, strikes_application
 from claims.services.locks import lock_claims
+from claims.services.notices.claims import lock_tomadores_of
 from common.chunks import chunks
 from common.errors import Problem, Refusal, refuse_any
 from office.models import User
@@ -22,18 +26,13 @@ from policies.services.locks import require_revision
 from tariffs import rules
 from tariffs.wording import worded
 
-from .checking import draft_problems, finding_problems
-from .drafts import Draft, load_drafts
-from .entries import Found, Lost, Recorded
-from .storing import store, strikes_application
-
 _CLAIMS_AT_ONCE = 1000
 
 
 @transaction.atomic
 def record_appraisals(
-    entries: Iterable[Found], *, today: date, by: User | None, reason: str = ""
-) -> Recorded:
+    entries: Iterable[ParcelFindings], *, today: date, by: User | None, reason: str = ""
+) -> AppraisalCounts:
     """Store them all, or refuse with every problem, each at its entry's or its loss's `row`.
 
     An entry that changes nothing is never refused. A signed appraisal is corrected only with a
@@ -61,7 +60,7 @@ def record_appraisals(
         if not problems:
             deadlines.refresh(Claim, chunk, history=False)
     refuse_any(sorted(problems, key=lambda problem: problem.row or 0))
-    return Recorded(**counts)
+    return AppraisalCounts(**counts)
 
 
 @transaction.atomic
@@ -69,7 +68,7 @@ def record_appraisal(
     *,
     claim: Claim,
     parcel: Parcel,
-    losses: Sequence[Lost] = (),
+    losses: Sequence[LossFinding] = (),
     agreed: bool = False,
     revision: int | None = None,
     reason: str = "",
@@ -82,7 +81,7 @@ def record_appraisal(
         raise Refusal(_("That parcel is not in this application."))
     lock_tomadores_of([claim.application_id])
     lock_claims([claim.pk])
-    found = Found(claim.pk, parcel.pk, figures, losses, agreed)
+    found = ParcelFindings(claim.pk, parcel.pk, figures, losses, agreed)
     (draft,) = load_drafts([found])
     # A form sent again, because the answer was lost on the way, is not a stale one.
     if draft.changes:
@@ -91,14 +90,14 @@ def record_appraisal(
     return Appraisal.objects.get(parcel=parcel)
 
 
-class Trial(NamedTuple):
+class AppraisalPreview(NamedTuple):
     """`indemnity` is None while a farm that is paid by yield has parcels left to appraise."""
 
-    draft: Draft
+    draft: AppraisalDraft
     indemnity: rules.Indemnity | None
 
 
-def try_out(claim: Claim, found: Found, today: date) -> Trial:
+def preview_appraisal(claim: Claim, found: ParcelFindings, today: date) -> AppraisalPreview:
     """The claim's indemnity if these findings were stored. Refuses impossible ones."""
     (draft,) = load_drafts([found])
     refuse_any(finding_problems(draft, today))
@@ -112,7 +111,7 @@ def try_out(claim: Claim, found: Found, today: date) -> Trial:
         ground = strikes_application(draft.after) or other or ""
     findings = case.findings._replace(appraisals=tuple(appraisals), forfeited=ground)
     with worded():
-        return Trial(draft, case._replace(findings=findings).indemnity_so_far())
+        return AppraisalPreview(draft, case._replace(findings=findings).indemnity_so_far())
 
 
 def _applications_of(claim_ids: list[int]) -> Iterator[int]:
@@ -120,7 +119,7 @@ def _applications_of(claim_ids: list[int]) -> Iterator[int]:
         yield from Claim.objects.filter(pk__in=chunk).values_list("application_id", flat=True)
 
 
-def _repeated(drafts: list[Draft]) -> Iterator[Problem]:
+def _repeated(drafts: list[AppraisalDraft]) -> Iterator[Problem]:
     seen = set()
     for draft in drafts:
         if draft.found.parcel_id in seen:

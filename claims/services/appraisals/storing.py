@@ -9,6 +9,8 @@ from django.utils.translation import gettext_noop
 
 from claims.models import Appraisal, Claim, Loss, Notice
 from claims.models.appraisals import FIGURES, MONEY_FIGURES
+from claims.services.appraisals.drafts import AppraisalDraft
+from claims.services.appraisals.findings import PARCEL_DAYS, LossFinding
 from claims.services.locks import mark_changed
 from common.bulk import insert_rows, update_rows
 from common.chunks import chunks
@@ -16,13 +18,10 @@ from office.models import User
 from office.services import audit
 from policies.models import Parcel
 
-from .drafts import Draft
-from .entries import PARCEL_DAYS, Lost
-
 _days = itemgetter(*PARCEL_DAYS)
 
 
-def store(drafts: Sequence[Draft], reason: str, by: User | None) -> None:
+def store(drafts: Sequence[AppraisalDraft], reason: str, by: User | None) -> None:
     """`drafts` are those that change something, and their claims are locked."""
     update_stored(drafts)
     insert_new(drafts, reason, by, {})
@@ -30,7 +29,7 @@ def store(drafts: Sequence[Draft], reason: str, by: User | None) -> None:
     mark_changed({draft.claim.id for draft in drafts})
 
 
-def update_stored(drafts: Sequence[Draft]) -> None:
+def update_stored(drafts: Sequence[AppraisalDraft]) -> None:
     """The first half of storing: all that touches an existing row."""
     revised = (
         (d.stored.id, d.stored.revision + d.revised, d.agreement, *_columns(d, FIGURES))
@@ -52,27 +51,27 @@ def update_stored(drafts: Sequence[Draft]) -> None:
 
 
 def insert_new(
-    drafts: Sequence[Draft], reason: str, by: User | None, notice_keys: Mapping[int, int]
+    drafts: Sequence[AppraisalDraft], reason: str, by: User | None, notice_keys: Mapping[int, int]
 ) -> None:
     """The second half. `notice_keys` turns the negative ids of new notices into their keys."""
     _insert_appraisals([draft for draft in drafts if draft.stored is None], by)
     losses = (
         (notice_keys.get(pk, pk), kg, part, area) for pk, kg, part, area, _ in _new_losses(drafts)
     )
-    insert_rows(Loss, Lost._fields[:4], losses)
+    insert_rows(Loss, LossFinding._fields[:4], losses)
     _audit(drafts, reason, by)
 
 
-def _new_losses(drafts: Sequence[Draft]) -> list[Lost]:
+def _new_losses(drafts: Sequence[AppraisalDraft]) -> list[LossFinding]:
     return [loss for draft in drafts if draft.losses_changed for loss in draft.found.losses]
 
 
-def _columns(draft: Draft, names: Sequence[str]) -> list[Any]:
+def _columns(draft: AppraisalDraft, names: Sequence[str]) -> list[Any]:
     units, after = draft.terms.currency.to_units, draft.after
     return [units(after[name]) if name in MONEY_FIGURES else after[name] for name in names]
 
 
-def _insert_appraisals(drafts: Sequence[Draft], by: User | None) -> None:
+def _insert_appraisals(drafts: Sequence[AppraisalDraft], by: User | None) -> None:
     """A figure that none of them gives is left to its column's default."""
     given = {name for draft in drafts for name in draft.found.figures}
     names = [name for name in FIGURES if name in given]
@@ -88,7 +87,7 @@ def strikes_application(figures: dict[str, Any]) -> str:
     return figures["forfeited"] if figures["forfeits_application"] else ""
 
 
-def _carry_forfeits(drafts: Sequence[Draft]) -> None:
+def _carry_forfeits(drafts: Sequence[AppraisalDraft]) -> None:
     """A claim stays forfeited for as long as one of its appraisals says so."""
     ids = {
         draft.claim.id
@@ -100,7 +99,7 @@ def _carry_forfeits(drafts: Sequence[Draft]) -> None:
     update_rows(Claim, ("forfeited",), ((pk, grounds.get(pk, "")) for pk in ids))
 
 
-def _audit(drafts: Sequence[Draft], reason: str, by: User | None) -> None:
+def _audit(drafts: Sequence[AppraisalDraft], reason: str, by: User | None) -> None:
     numbers = defaultdict(list)
     for draft in drafts:
         numbers[draft.claim.id].append(draft.number)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from django.db.models import F, Q, QuerySet, Sum
 
 from claims.models import Claim, Recovery
+from claims.services.books.difference import Difference
 from common.chunks import chunks
 from policies.models import (
     Account,
@@ -19,9 +20,7 @@ from policies.models import (
     Reversal,
     Tomador,
 )
-from policies.services.standing import BILLED
-
-from .difference import Difference
+from policies.services.declarations.states import BILLED
 
 # Debits less credits, by tomador, line and account.
 Balances = Counter[tuple[int, int, str]]

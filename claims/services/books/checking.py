@@ -7,17 +7,16 @@ from typing import NamedTuple
 from django.utils import timezone
 
 from claims.models import BooksCheck
+from claims.services.books import records
+from claims.services.books.balances import balance_differences
+from claims.services.books.closed import closed_differences
+from claims.services.books.difference import Difference
+from claims.services.books.entries import document_models, entry_differences
 from common.chunks import Progress
 from common.snapshot import snapshot
 from office.models import User
 from policies.models import LedgerEntry
 from tariffs.models import Line
-
-from . import records
-from .balances import balance_differences
-from .closed import closed_differences
-from .difference import Difference
-from .entries import document_models, entry_differences
 
 LISTED_AT_MOST = 1000
 TESTS = (
@@ -33,7 +32,7 @@ TESTS = (
 logger = logging.getLogger(__name__)
 
 
-class Worded(NamedTuple):
+class WordedDifference(NamedTuple):
     code: str
     line: str
     record: str
@@ -69,12 +68,12 @@ def check_books(*, by: User | None, progress: Progress = lambda done, total: Non
     return check
 
 
-def worded_differences(check: BooksCheck) -> Iterator[Worded]:
+def worded_differences(check: BooksCheck) -> Iterator[WordedDifference]:
     lines = Line.objects.in_bulk()
     for each in map(Difference._make, check.listed):
         line = lines.get(each.line_id)
         amount = line.currency.from_units if line else Decimal
-        yield Worded(
+        yield WordedDifference(
             each.code, line.code if line else "", each.record, each.problem,
             amount(each.expected), amount(each.found), line.currency_code if line else "",
         )  # fmt: skip

@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 
 from claims.models import Close
+from claims.services.books.difference import Difference
+from claims.services.closing.accounts import trial_balance
 from claims.services.closing.figures import figures_of
-from claims.services.closing.reckoning import trial_balance
-
-from .difference import Difference
 
 
 def closed_differences() -> Iterator[Difference]:

@@ -6,11 +6,10 @@ from typing import Any
 from django.apps import apps
 from django.db.models import Exists, JSONField, OuterRef, QuerySet
 
+from claims.services.books.difference import Difference
 from policies.models import LedgerEntry
 from policies.models.documents import Document
 from policies.models.postings import Posting
-
-from .difference import Difference
 
 CHUNK = 2000
 # An entry's line and posting, by its document and leg.

@@ -17,6 +17,7 @@ from claims.models import (
     Settlement,
     Transfer,
 )
+from claims.services.books.difference import Difference, summed, unequal
 from common.money import Currency
 from policies.models import (
     Adjustment,
@@ -29,11 +30,9 @@ from policies.models import (
     Remesa,
     Reversal,
 )
-from policies.models.applications import AMOUNTS
-from policies.services.figures import add_up
+from policies.models.declarations import AMOUNTS
+from policies.services.declarations.colectivo_totals import add_up
 from tariffs.models import Line
-
-from .difference import Difference, summed, unequal
 
 
 def application_differences() -> Iterator[Difference]:

@@ -10,13 +10,12 @@ from django.utils.http import urlencode
 from django.utils.translation import gettext_lazy as _
 
 from claims.models import BooksCheck, Claim, PayoutBatch
+from claims.services.closing.reserve import family_of
 from claims.services.payouts.recoveries import unrecovered_reversals
-from claims.services.readiness import due_claims, parcels_in_cover, ready_claims
+from claims.services.settlement.readiness import due_claims, parcels_in_cover, ready_claims
 from policies.models import Application, Colectivo, LedgerEntry, Payment, Refund, Remesa
-from policies.services.single_receipt import last_close
+from policies.services.remesas.single_receipt import last_close
 from tariffs.models import Line
-
-from .reserve import family_of
 
 State = Application.State
 

@@ -7,13 +7,12 @@ from typing import Any, NamedTuple
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
+from claims.services.closing.accounts import PeriodAccounts
+from claims.services.closing.checklist import POINTS
+from claims.services.closing.figures import SubsidyRow
 from common.formats import format_money, format_number, format_units
 from policies.models import Account
 from tariffs import wording
-
-from .checklist import POINTS
-from .figures import SubsidyRow
-from .reckoning import Reckoning
 
 
 class Part(NamedTuple):
@@ -37,7 +36,7 @@ def shown(cell: Any) -> str:
     return format_number(cell) if isinstance(cell, int) else str(cell)
 
 
-def parts_of(reckoning: Reckoning) -> list[Part]:
+def parts_of(reckoning: PeriodAccounts) -> list[Part]:
     report = _Report(reckoning)
     return [
         report.state_subsidy(),
@@ -65,7 +64,7 @@ def _sums(rows: Sequence[Sequence[Any]], start: int) -> list[Any]:
 
 
 class _Report:
-    def __init__(self, reckoning: Reckoning) -> None:
+    def __init__(self, reckoning: PeriodAccounts) -> None:
         self.figures, self.terms = reckoning.figures, reckoning.version.terms
         self.close, self.is_correction = reckoning.close, reckoning.number > 1
         self.currency = reckoning.line.currency

@@ -6,11 +6,10 @@ from collections.abc import Sequence
 from django.db.models import QuerySet
 
 from claims.models import Close
+from claims.services.closing.figures import Figures, ReserveMovement, figures_of
 from common.money import convert
 from tariffs import rules
 from tariffs.models import Line
-
-from .figures import Figures, ReserveMovement, figures_of
 
 
 def family_of(line: Line) -> QuerySet[Line]:

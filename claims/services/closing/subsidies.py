@@ -5,12 +5,11 @@ from decimal import Decimal
 
 from django.db.models import Count, Q, QuerySet, Sum
 
+from claims.services.closing.figures import SubsidyRow
 from policies.models import Application
-from policies.services.standing import BILLED
+from policies.services.declarations.states import BILLED
 from tariffs import rules
 from tariffs.models import Line, LineVersion
-
-from .figures import SubsidyRow
 
 COUNTED = ("applications", "premium", "subsidy", "zone_aid", "regional")
 Applications = QuerySet[Application]

@@ -8,7 +8,9 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from claims.models import Claim, CostsActa, CostsAppraisal, Notice
-from claims.services.findings import case_of
+from claims.services.appraisals.cases import case_of
+from claims.services.cooperatives.disputes import follow_answer
+from claims.services.cooperatives.valuation import Agreement, locked, members_of, result_of
 from claims.services.locks import mark_changed
 from common.day_checks import before, in_future
 from common.errors import Problem, Refusal, refuse_any
@@ -17,9 +19,6 @@ from office.models import User
 from office.services import audit
 from policies.models.cooperatives import COSTS
 from tariffs import rules, wording
-
-from .disputes import follow_answer
-from .valuation import Agreement, locked, members_of, result_of
 
 # The answers that each state takes. The cooperative may accept what it had disputed.
 ANSWERS: dict[str, tuple[Any, ...]] = {

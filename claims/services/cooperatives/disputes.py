@@ -8,7 +8,7 @@ from datetime import date
 from django.utils.translation import gettext as _
 
 from claims.models import Appraisal, Claim, Dispute, Side
-from claims.services.disputes import Standing
+from claims.services.disputes import DisputeProgress
 from common.errors import Refusal, refuse_any
 from office.models import User
 from office.services import deadlines
@@ -21,15 +21,17 @@ def follow_answer(
     if agreement == Appraisal.Agreement.DISPUTED:
         claim.disputes.create(opened_on=signed_on, entered_by=by)
     elif dispute := claim.disputes.filter(closed_on=None).first():
-        standing = Standing(dispute, signed_on)
-        refuse_any(Standing(dispute, today).day_problems(standing.last_day, signed_on=signed_on))
+        standing = DisputeProgress(dispute, signed_on)
+        refuse_any(
+            DisputeProgress(dispute, today).day_problems(standing.last_day, signed_on=signed_on)
+        )
         dispute.lapsed_on = standing.lapsed_on or dispute.lapsed_on
         dispute.closed_on, dispute.outcome = signed_on, _outcome(standing, agreement)
         dispute.save()
     deadlines.refresh(Claim, [claim.pk])
 
 
-def _outcome(standing: Standing, agreement: str) -> str:
+def _outcome(standing: DisputeProgress, agreement: str) -> str:
     if agreement == Appraisal.Agreement.AGREED:
         return Dispute.Outcome.AMICABLE
     if standing.lapsed:

@@ -6,10 +6,9 @@ from django.db.models import Exists, F, OuterRef, Q
 from django.utils.translation import gettext_lazy as _
 
 from claims.models import Notice
+from claims.services.cooperatives.notices import FOLLOW_THE_NOTICE, missing_documents
 from policies.models import CooperativeCover
 from policies.services.cooperatives.ending import unperfected
-
-from .notices import FOLLOW_THE_NOTICE, missing_documents
 
 
 def is_provisional(on: date) -> Q:

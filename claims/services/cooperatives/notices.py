@@ -11,8 +11,8 @@ from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 
 from claims.models import DocumentRequest, LossEstimate, Notice
-from claims.services.notices import give_notice
-from claims.services.requests import request_documents, suspending
+from claims.services.notices.giving import give_notice
+from claims.services.notices.requests import request_documents, suspending
 from common.errors import Refusal
 from common.fields import number_fault
 from office.models import User

@@ -10,10 +10,11 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, gettext_noop
 
 from claims.models import Appraisal, Claim, CostsAppraisal, MemberResult, Notice
-from claims.services.claims import lock_tomadores_of, require_open
-from claims.services.fact_dates import before_notice
+from claims.services.cooperatives.notices import missing_documents
 from claims.services.locks import lock_claims, mark_changed
-from claims.services.verdicts import JUDGED_FROM, judge
+from claims.services.notices.admission import JUDGED_FROM, judge
+from claims.services.notices.claims import lock_tomadores_of, require_open
+from claims.services.notices.dates import before_notice
 from common.day_checks import in_future
 from common.errors import Problem, Refusal, refuse_any
 from common.fields import number_fault
@@ -27,8 +28,6 @@ from policies.services.cooperatives.members import NIF, OPTION, in_sheet, read_r
 from policies.services.locks import require_revision
 from tariffs import rules, wording
 from tariffs.rules.bounds import MAX_KG
-
-from .notices import missing_documents
 
 Agreement = Appraisal.Agreement
 FINAL_KG_HINT = gettext_lazy(

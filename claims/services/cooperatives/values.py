@@ -6,7 +6,7 @@ from typing import Any
 
 from claims.models import CostsAppraisal
 from policies.models import CooperativeMember
-from policies.services.facts import Facts
+from policies.services.declarations.facts import Facts
 from tariffs import rules
 
 

@@ -1,5 +1,5 @@
 """Premium, claims, loss ratio and days to pay, by line, province and tomador."""
 
-from .building import rebuild
+from claims.services.dashboard.building import rebuild
 
 __all__ = ["rebuild"]

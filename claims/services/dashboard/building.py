@@ -24,11 +24,11 @@ from django.utils import timezone
 
 from claims.models import Settlement, Summary, SummaryRow
 from claims.models.summaries import ALL, MEASURES, NO_PROVINCE
-from claims.services.awards import ParcelFigures
+from claims.services.settlement.awards import ParcelFigures
 from common.bulk import insert_rows
 from common.chunks import Progress, chunks
 from policies.models import Application, LedgerEntry, Parcel
-from policies.services.standing import BILLED
+from policies.services.declarations.states import BILLED
 from tariffs import rules
 from tariffs.models import Line
 

@@ -7,12 +7,11 @@ from typing import NamedTuple
 from django.utils.translation import gettext_noop
 
 from claims.models import Summary
+from claims.services.dashboard.building import last_entry, rebuild
 from office.models import Job
 from office.services import jobs
 from policies.models import LedgerEntry, Parcel, Period
 from tariffs.models import Line
-
-from .building import last_entry, rebuild
 
 JOB = "summary"
 SMALL_LINE_PARCELS = 2000

@@ -1,11 +1,11 @@
 """The experts' procedure of general condition 15."""
 
-from .closing import apply_lapsed_demands, close_dispute
-from .experts import concur, demand_expert, name_expert, record_report
-from .standing import Standing
+from claims.services.disputes.closing import apply_lapsed_demands, close_dispute
+from claims.services.disputes.experts import concur, demand_expert, name_expert, record_report
+from claims.services.disputes.progress import DisputeProgress
 
 __all__ = [
-    "Standing",
+    "DisputeProgress",
     "apply_lapsed_demands",
     "close_dispute",
     "concur",

@@ -12,20 +12,25 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from claims.models import Acta, Appraisal, Claim, Dispute, Notice
-from claims.services.acta_contents import content_of
 from claims.services.appraisals import record_appraisals
-from claims.services.claims import lock_tomadores_of
+from claims.services.appraisals.acta_contents import content_of
+from claims.services.disputes import reports
+from claims.services.disputes.experts import refuse_clerk
+from claims.services.disputes.progress import (
+    DisputeProgress,
+    ExpertDecision,
+    fee_shares,
+    locked_progress,
+    unanswered_demands,
+)
 from claims.services.locks import mark_changed
+from claims.services.notices.claims import lock_tomadores_of
 from common.errors import Refusal, refuse_any
 from common.formats import format_date
 from common.plain import plain
 from office.models import User
 from office.services import audit, deadlines
 from policies.models import Application
-
-from . import reports
-from .experts import refuse_clerk
-from .standing import Standing, Verdict, fee_shares, locked_standing, unanswered_demands
 
 logger = logging.getLogger(__name__)
 
@@ -42,7 +47,7 @@ def close_dispute(
     """Draws up the final acta. `fees` are each side's expert's, where known."""
     refuse_clerk(by)
     lock_tomadores_of([dispute.claim.application_id])
-    standing = locked_standing(dispute, today)
+    standing = locked_progress(dispute, today)
     dispute, verdict = standing.dispute, standing.verdict
     if verdict is None:
         raise Refusal(_("No figures bind yet: two experts must hold the same ones."))
@@ -87,7 +92,7 @@ def apply_lapsed_demands(*, today: date, among: QuerySet[Application] | None = N
 @transaction.atomic
 def _apply_lapse(dispute: Dispute, today: date) -> bool:
     lock_tomadores_of([dispute.claim.application_id])
-    standing = locked_standing(dispute, today)
+    standing = locked_progress(dispute, today)
     dispute = standing.dispute
     if (lapsed_on := standing.lapsed_on) is None:
         return False
@@ -102,7 +107,7 @@ def _apply_lapse(dispute: Dispute, today: date) -> bool:
     return verdict is not None
 
 
-def _bind(appraisal: Appraisal, verdict: Verdict, today: date, by: User | None) -> Appraisal:
+def _bind(appraisal: Appraisal, verdict: ExpertDecision, today: date, by: User | None) -> Appraisal:
     found = reports.load(appraisal, verdict.report.findings)
     # A notice may have been rejected since the report.
     rejected = Notice.objects.filter(parcel=appraisal.parcel_id, state=Notice.State.REJECTED)
@@ -115,7 +120,7 @@ def _bind(appraisal: Appraisal, verdict: Verdict, today: date, by: User | None) 
     return stored.get()
 
 
-def _account(standing: Standing, verdict: Verdict) -> dict[str, Any]:
+def _account(standing: DisputeProgress, verdict: ExpertDecision) -> dict[str, Any]:
     dispute = standing.dispute
     experts = [
         {

@@ -9,17 +9,16 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from claims.models import Claim, Dispute, Expert, ExpertReport, Side
-from claims.services.acta_contents import share_of
-from claims.services.appraisals import Found, Lost, try_out
-from claims.services.fact_dates import backdated
+from claims.services.appraisals import LossFinding, ParcelFindings, preview_appraisal
+from claims.services.appraisals.acta_contents import parcel_indemnity
+from claims.services.disputes import reports
+from claims.services.disputes.progress import DisputeProgress, locked_progress
+from claims.services.notices.dates import backdated
 from common.errors import Refusal, refuse_any
 from common.formats import format_date
 from office.models import Role, User
 from office.services import audit, deadlines
 from tariffs.rules import DeadlineKind, deadline_day
-
-from . import reports
-from .standing import Standing, locked_standing
 
 
 def refuse_clerk(by: User | None) -> None:
@@ -41,7 +40,7 @@ def name_expert(
     """The insured may name themselves. `court` named a third on whom the sides did not agree."""
     if side != Side.INSURED:
         refuse_clerk(by)
-    standing = locked_standing(dispute, today)
+    standing = locked_progress(dispute, today)
     dispute, third = standing.dispute, side == Side.THIRD
     if side in standing.experts:
         raise Refusal(_("That expert is already named, and cannot be replaced."))
@@ -70,7 +69,7 @@ def name_expert(
 @transaction.atomic
 def demand_expert(*, dispute: Dispute, demanded_on: date, today: date, by: User | None) -> Dispute:
     """The side that has named its expert calls on the other to do so, and the term starts."""
-    standing = locked_standing(dispute, today)
+    standing = locked_progress(dispute, today)
     dispute = standing.dispute
     if not standing.may_demand:
         raise Refusal(_("A demand is made once, by the only side that has named its expert."))
@@ -97,7 +96,7 @@ def record_report(
     dispute: Dispute,
     side: str,
     reported_on: date,
-    losses: Sequence[Lost] = (),
+    losses: Sequence[LossFinding] = (),
     revision: int | None = None,
     today: date,
     by: User | None,
@@ -105,9 +104,9 @@ def record_report(
 ) -> ExpertReport:
     """Figures left out are the disputed appraisal's. `revision` counts that expert's reports."""
     refuse_clerk(by)
-    standing = locked_standing(dispute, today)
+    standing = locked_progress(dispute, today)
     appraisal = standing.dispute.parcel_appraisal
-    found = Found(appraisal.claim_id, appraisal.parcel_id, figures, losses)
+    found = ParcelFindings(appraisal.claim_id, appraisal.parcel_id, figures, losses)
     return _report(standing, side, found, reported_on, revision, by)
 
 
@@ -117,7 +116,7 @@ def concur(
 ) -> ExpertReport:
     """One expert signs up to the figures of another."""
     refuse_clerk(by)
-    standing = locked_standing(dispute, today)
+    standing = locked_progress(dispute, today)
     if with_side == side or with_side not in standing.reports:
         raise Refusal(_("Choose another expert who has reported."), "with_side")
     adopted = standing.reports[with_side]
@@ -127,12 +126,17 @@ def concur(
 
 
 def _report(
-    standing: Standing, side: str, found: Found, day: date, revision: int | None, by: User | None
+    standing: DisputeProgress,
+    side: str,
+    found: ParcelFindings,
+    day: date,
+    revision: int | None,
+    by: User | None,
 ) -> ExpertReport:
     claim, expert = standing.dispute.claim, standing.experts.get(side)
     if expert is None:
         raise Refusal(_("That expert has not been named."))
-    trial = try_out(claim, found, standing.today)
+    trial = preview_appraisal(claim, found, standing.today)
     findings, last = reports.dump(trial.draft.after, trial.draft.losses), standing.reports.get(side)
     if last and last.findings == findings:
         return last
@@ -141,7 +145,7 @@ def _report(
     refuse_any(
         standing.day_problems(last.reported_on if last else expert.named_on, reported_on=day)
     )
-    amount = share_of(trial.indemnity, trial.draft.number).amount
+    amount = parcel_indemnity(trial.indemnity, trial.draft.number).amount
     report = expert.reports.create(
         reported_on=day,
         findings=findings,

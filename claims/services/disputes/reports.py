@@ -7,13 +7,14 @@ from typing import Any
 
 from claims.models import Appraisal
 from claims.models.appraisals import MONEY_FIGURES, PLAIN_FIGURES
-from claims.services.appraisals import Found, Lost
+from claims.services.appraisals import LossFinding, ParcelFindings
+from claims.services.appraisals.acta_contents import read_figure
 
 # All that bears on the amount. The checks and the harvest stay as the adjuster recorded them.
 REPORTED = (*PLAIN_FIGURES, *MONEY_FIGURES, "forfeits_application")
 
 
-def dump(figures: Mapping[str, Any], losses: Sequence[Lost]) -> dict[str, Any]:
+def dump(figures: Mapping[str, Any], losses: Sequence[LossFinding]) -> dict[str, Any]:
     return {
         "figures": {name: _text(figures[name]) for name in REPORTED},
         "losses": sorted(
@@ -23,23 +24,13 @@ def dump(figures: Mapping[str, Any], losses: Sequence[Lost]) -> dict[str, Any]:
     }
 
 
-def load(appraisal: Appraisal, findings: dict[str, Any]) -> Found:
+def load(appraisal: Appraisal, findings: dict[str, Any]) -> ParcelFindings:
     figures = {name: read_figure(name, value) for name, value in findings["figures"].items()}
     losses = [
-        Lost(notice_id, Decimal(kg), part, None if ha is None else Decimal(ha))
+        LossFinding(notice_id, Decimal(kg), part, None if ha is None else Decimal(ha))
         for notice_id, part, kg, ha in findings["losses"]
     ]
-    return Found(appraisal.claim_id, appraisal.parcel_id, figures, losses)
-
-
-def read_figure(name: str, value: Any) -> Any:
-    if value is None:
-        return None
-    if name in MONEY_FIGURES:
-        return Decimal(value)
-    if name.endswith("_on"):
-        return date.fromisoformat(value)
-    return Decimal(value) if name.endswith(("_kg", "_ha", "_pct", "_rate")) else value
+    return ParcelFindings(appraisal.claim_id, appraisal.parcel_id, figures, losses)
 
 
 def _text(value: Any) -> Any:

@@ -20,7 +20,7 @@ REACHED_BY_IBAN_ALONE = frozenset({
 LARGEST_EURO_TRANSFER = 99_999_999_999
 
 
-class Hold(TextChoices):
+class PayoutHold(TextChoices):
     REVIEW = "review", _("The claim has changed since it was settled, and awaits a new settlement.")
     UNPAID = "unpaid", _("A payment of premium was reversed, and its remesa is still owed.")
     PENDING = "pending", _("A change of IBAN awaits confirmation.")
@@ -66,22 +66,22 @@ class AccountCheck:
 
     def hold(self, recipient: Recipient, amount: int = 0) -> str:
         if self.needs_iban and amount > LARGEST_EURO_TRANSFER:
-            return Hold.TOO_LARGE
+            return PayoutHold.TOO_LARGE
         if recipient not in self._judged:
             self._judged[recipient] = self._judge(recipient)
         return self._judged[recipient]
 
     def _judge(self, recipient: Recipient) -> str:
         if recipient.pending_iban:
-            return Hold.PENDING
+            return PayoutHold.PENDING
         if self.returned_transfer(recipient):
-            return Hold.RETURNED
+            return PayoutHold.RETURNED
         if not recipient.iban:
-            return Hold.MISSING if self.needs_iban else ""
+            return PayoutHold.MISSING if self.needs_iban else ""
         if not _is_valid(recipient.iban):
-            return Hold.WRONG
+            return PayoutHold.WRONG
         if self.needs_iban and recipient.iban[:2] not in REACHED_BY_IBAN_ALONE:
-            return Hold.FOREIGN
+            return PayoutHold.FOREIGN
         return ""
 
 

@@ -26,7 +26,7 @@ from claims.services.payouts.balances import refresh_claims
 from claims.services.payouts.files import batch_file
 from claims.services.payouts.preparing import ITEM_FIELDS, lock_undecided
 from claims.services.payouts.sepa import ordering_party
-from claims.services.payouts.shares import Share, claim_shares, key_chunks, refund_shares
+from claims.services.payouts.shares import PayeeShare, claim_shares, key_chunks, refund_shares
 from common.bulk import insert_rows, reserve_ids, update_rows
 from common.chunks import Progress
 from common.errors import Refusal
@@ -38,8 +38,8 @@ from office.models import Role, User
 from office.services import audit
 from policies.models import Refund
 from policies.services import ledger
-from policies.services.deferral import net_deferred
 from policies.services.locks import lock_tomadores
+from policies.services.payments.deferral import net_deferred
 
 _PAID = gettext_noop("%(amount)s paid to %(name)s, by %(transfer)s")
 _PAYOUT_FIELDS = (
@@ -54,7 +54,7 @@ class _Checked(NamedTuple):
     pk: int
     transfer_id: Any
     amount: int
-    share: Share | None
+    share: PayeeShare | None
 
 
 def why_not_approve(batch: PayoutBatch, user: User) -> str:
@@ -138,12 +138,12 @@ def _check_items(batch: PayoutBatch) -> Iterator[list[_Checked]]:
             yield [_Checked(row[0], row[1], row[2], owed.get(row[3:])) for row in rows]
 
 
-def _identity(share: Share) -> tuple[object, ...]:
+def _identity(share: PayeeShare) -> tuple[object, ...]:
     account = (None,) * 3 if share.paid_to == PaidTo.PREMIUM else share.recipient[:3]
     return (*share[: len(ITEM_FIELDS)], *account)
 
 
-def _pay(batch: PayoutBatch, items: list[tuple[int, Share]], *, on: date, by: User) -> None:
+def _pay(batch: PayoutBatch, items: list[tuple[int, PayeeShare]], *, on: date, by: User) -> None:
     for transfer_id, share in items:
         if not transfer_id and share.application_id:
             batch.netted += net_deferred(
@@ -155,7 +155,7 @@ def _pay(batch: PayoutBatch, items: list[tuple[int, Share]], *, on: date, by: Us
     refresh_claims({share.claim_id for _transfer, share in items if share.claim_id}, on=on, by=by)
 
 
-def _book(items: list[tuple[int, Share]], currency: Currency, *, on: date, by: User) -> None:
+def _book(items: list[tuple[int, PayeeShare]], currency: Currency, *, on: date, by: User) -> None:
     rows, postings, entries = [], defaultdict(list), []
     money = units_formatter(currency)
     for pk, (transfer_id, share) in zip(reserve_ids(Payout, len(items)), items, strict=True):

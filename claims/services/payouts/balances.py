@@ -9,14 +9,14 @@ from django.db.models import Max, Min, QuerySet, Sum
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_noop
 
-from claims.deadlines.indemnities import refresh_indemnities
 from claims.models import Claim, Notice, Overpayment, Payout, Recovery
+from claims.services.settlement.deadlines import refresh_indemnities
 from common.bulk import update_rows
 from common.formats import format_units
 from office.models import User
 from office.services import audit
 from policies.models import Payment
-from policies.services.billing import issue
+from policies.services.remesas.billing import issue
 
 _FIELDS = ("paid", "recoverable", "paid_on", "days_to_pay")
 

@@ -8,8 +8,8 @@ from django.db import transaction
 from django.utils import translation
 from django.utils.translation import gettext as _
 
-from claims.documents.payouts import payment_list_pdf, payment_list_xlsx
 from claims.models import BatchFile, PayoutBatch
+from claims.services.payouts.documents import payment_list_pdf, payment_list_xlsx
 from claims.services.payouts.sepa import sepa_file
 from common.errors import Refusal
 from common.money import Currency

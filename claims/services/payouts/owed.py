@@ -11,12 +11,12 @@ from claims.models import Claim, PaidTo, PayoutBatch, Recovery
 from claims.services.payouts.accounts import (
     LARGEST_EURO_TRANSFER,
     AccountCheck,
-    Hold,
+    PayoutHold,
     tomador_recipients,
 )
 from claims.services.payouts.shares import (
     UNDER_REVIEW,
-    Share,
+    PayeeShare,
     claim_shares,
     owed_claims,
     owed_refunds,
@@ -25,12 +25,12 @@ from claims.services.payouts.shares import (
 from common.chunks import chunks
 from common.money import Currency
 from policies.models import Payee
-from policies.services.standing import total
+from policies.services.sums import total
 
 _ANY_CLAIM = Q()
 
 
-class Owed(NamedTuple):
+class OwedTotal(NamedTuple):
     currency: Currency
     claims: int
     indemnities: int
@@ -43,20 +43,20 @@ class Owed(NamedTuple):
 
 
 @dataclass
-class Held:
+class HeldPayee:
     """All that one reason holds back from one payee."""
 
     currency: Currency
     name: str
     nif: str
     role: str
-    hold: Hold
+    hold: PayoutHold
     mend_url: str
     amount: int = 0
     debts: int = 0
 
 
-def owed_totals(among: Q = _ANY_CLAIM) -> list[Owed]:
+def owed_totals(among: Q = _ANY_CLAIM) -> list[OwedTotal]:
     """One for each currency in which something is owed, or a batch awaits approval."""
     prepared = PayoutBatch.objects.filter(state=PayoutBatch.State.PREPARED)
     awaiting = {batch.currency: batch for batch in prepared}
@@ -70,14 +70,14 @@ def owed_totals(among: Q = _ANY_CLAIM) -> list[Owed]:
         due = owed_refunds(currency)
         refunds = total(due) - total(Recovery.objects.filter(refund__in=due))
         found.append(
-            Owed(currency, claims["count"], claims["amount"], refunds, awaiting.get(currency))
+            OwedTotal(currency, claims["count"], claims["amount"], refunds, awaiting.get(currency))
         )
     return [owed for owed in found if owed.amount or owed.awaiting]
 
 
-def held_payees(among: Q = _ANY_CLAIM) -> list[Held]:
+def held_payees(among: Q = _ANY_CLAIM) -> list[HeldPayee]:
     """Largest first. `among` narrows the claims that are looked at."""
-    found: dict[object, Held] = {}
+    found: dict[object, HeldPayee] = {}
     for currency in Currency:
         check = AccountCheck(currency)
         claims = _suspects(owed_claims(currency).filter(among), check)
@@ -90,15 +90,15 @@ def held_payees(among: Q = _ANY_CLAIM) -> list[Held]:
     return sorted(found.values(), key=lambda held: -held.amount)
 
 
-def mend_url(share: Share, check: AccountCheck) -> str:
+def mend_url(share: PayeeShare, check: AccountCheck) -> str:
     """The staff's page where the hold is lifted."""
-    if share.hold == Hold.PENDING:
+    if share.hold == PayoutHold.PENDING:
         return reverse("policies:ibans")
-    if share.hold == Hold.UNPAID:
+    if share.hold == PayoutHold.UNPAID:
         return f"{reverse('policies:remesas')}?{urlencode({'q': share.recipient.nif})}"
-    if share.hold == Hold.RETURNED:
+    if share.hold == PayoutHold.RETURNED:
         return reverse("claims:transfer", args=[check.returned_transfer(share.recipient)])
-    if share.claim_id and share.hold in (Hold.REVIEW, Hold.TOO_LARGE):
+    if share.claim_id and share.hold in (PayoutHold.REVIEW, PayoutHold.TOO_LARGE):
         return reverse("claims:claim", args=[share.claim_id])
     if share.paid_to in Payee.Kind.values:
         return reverse("policies:edit_payee", args=[share.application_id, share.paid_to])
@@ -119,14 +119,21 @@ def _suspects(owed: QuerySet[Claim], check: AccountCheck) -> list[int]:
     return sorted(claims)
 
 
-def _add(found: dict[object, Held], share: Share, currency: Currency, check: AccountCheck) -> None:
-    apart = share.hold in (Hold.REVIEW, Hold.TOO_LARGE) or share.paid_to in Payee.Kind.values
+def _add(
+    found: dict[object, HeldPayee], share: PayeeShare, currency: Currency, check: AccountCheck
+) -> None:
+    apart = (
+        share.hold in (PayoutHold.REVIEW, PayoutHold.TOO_LARGE)
+        or share.paid_to in Payee.Kind.values
+    )
     key = (currency, share.tomador_id, share.paid_to, share.hold, apart and share.claim_id)
     if key not in found:
         name, role = share.recipient.name, str(PaidTo(share.paid_to).label)
         if apart and share.claim_id:
             role += f" · {Claim.reference_of(share.claim_id)}"
         url = mend_url(share, check)
-        found[key] = Held(currency, name, share.recipient.nif, role, Hold(share.hold), url)
+        found[key] = HeldPayee(
+            currency, name, share.recipient.nif, role, PayoutHold(share.hold), url
+        )
     found[key].amount += share.amount
     found[key].debts += 1

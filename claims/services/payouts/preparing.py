@@ -10,7 +10,7 @@ from django.utils.translation import gettext_noop
 from claims.models import BatchItem, Claim, PaidTo, PayoutBatch, Transfer
 from claims.services.payouts.accounts import LARGEST_EURO_TRANSFER, AccountCheck
 from claims.services.payouts.sepa import ordering_party
-from claims.services.payouts.shares import Share, all_shares, owed_claims, owed_refunds
+from claims.services.payouts.shares import PayeeShare, all_shares, owed_claims, owed_refunds
 from common.bulk import insert_rows, reserve_ids
 from common.chunks import Progress
 from common.errors import Refusal
@@ -23,7 +23,7 @@ from office.services import audit
 from policies.models import Refund, Tomador
 
 # A share's first fields, which its item stores under the same names.
-ITEM_FIELDS = Share._fields[: Share._fields.index("recipient")]
+ITEM_FIELDS = PayeeShare._fields[: PayeeShare._fields.index("recipient")]
 _TRANSFER_FIELDS = (
     "id", "batch_id", "amount", "tomador_id", "paid_to", "name", "nif", "iban", "search_text",
 )  # fmt: skip
@@ -126,7 +126,7 @@ def _open_batch(currency: Currency, by: User) -> PayoutBatch:
 
 @dataclass(slots=True)
 class _Gathered:
-    first: Share
+    first: PayeeShare
     amount: int = 0
     pk: int = 0
 
@@ -139,7 +139,7 @@ class _Transfers:
         self.all: list[_Gathered] = []
         self._open: dict[object, _Gathered] = {}
 
-    def place(self, shares: list[Share]) -> list[int | None]:
+    def place(self, shares: list[PayeeShare]) -> list[int | None]:
         """The key of each share's transfer."""
         known = len(self.all)
         placed = [None if s.paid_to == PaidTo.PREMIUM else self._add(s) for s in shares]
@@ -148,7 +148,7 @@ class _Transfers:
             transfer.pk = pk
         return [transfer.pk if transfer else None for transfer in placed]
 
-    def _add(self, share: Share) -> _Gathered:
+    def _add(self, share: PayeeShare) -> _Gathered:
         claim = share.claim_id if share.paid_to in _THIRD_PARTIES else None
         key = (share.tomador_id, share.paid_to, share.recipient, claim)
         transfer = self._open.get(key)

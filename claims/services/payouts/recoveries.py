@@ -17,9 +17,9 @@ from common.formats import format_date, format_units
 from office.models import User
 from office.services import audit
 from policies.models import Reversal
-from policies.services.billing import issue
 from policies.services.locks import lock_tomador, require_revision
-from policies.services.standing import total
+from policies.services.remesas.billing import issue
+from policies.services.sums import total
 
 Source = Claim | Reversal
 

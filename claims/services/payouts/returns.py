@@ -21,9 +21,9 @@ from office.services import audit
 from policies.models import Refund, Reversal
 from policies.models.documents import Document
 from policies.services import ledger
-from policies.services.billing import issue
 from policies.services.locks import lock_tomador
-from policies.services.standing import total
+from policies.services.remesas.billing import issue
+from policies.services.sums import total
 
 # A claim's key or a refund's.
 _Debt = tuple[int | None, int | None]

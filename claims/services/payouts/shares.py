@@ -18,13 +18,13 @@ from django.db.models import (
 )
 
 from claims.models import Claim, PaidTo, Payout, Recovery
-from claims.services.claims import SETTLED
-from claims.services.payouts.accounts import AccountCheck, Hold, Recipient, tomador_recipients
+from claims.services.notices.claims import SETTLED
+from claims.services.payouts.accounts import AccountCheck, PayoutHold, Recipient, tomador_recipients
 from claims.services.payouts.balances import standing_payouts, sums
 from common.chunks import chunks
 from common.money import Currency
 from policies.models import Payee, Payment, Refund, Remesa
-from policies.services.deferral import deferred_owed
+from policies.services.payments.deferral import deferred_owed
 from tariffs import rules
 
 OWED = Q(settled__gt=F("paid"))
@@ -37,7 +37,7 @@ _UNFUNDED = Q(reason=Refund.Reason.ADJUSTMENT, payment=None) & Exists(
 )
 
 
-class Share(NamedTuple):
+class PayeeShare(NamedTuple):
     """What one payee is owed on one claim or refund. It is payable unless it has a `hold`."""
 
     claim_id: int | None
@@ -68,14 +68,14 @@ def key_chunks(rows: QuerySet[Any], field: str = "pk") -> Iterator[set[int]]:
 
 def all_shares(
     claims: QuerySet[Claim], refunds: QuerySet[Refund], check: AccountCheck
-) -> Iterator[list[Share]]:
+) -> Iterator[list[PayeeShare]]:
     for ids in key_chunks(claims):
         yield claim_shares(ids, check)
     for ids in key_chunks(refunds):
         yield refund_shares(ids, check)
 
 
-def claim_shares(ids: Collection[int], check: AccountCheck) -> list[Share]:
+def claim_shares(ids: Collection[int], check: AccountCheck) -> list[PayeeShare]:
     """Deferred premium, then the lender, then whoever is entitled to the rest."""
     claims = Claim.objects.filter(OWED, pk__in=ids).order_by("pk")
     rows = list(
@@ -111,11 +111,13 @@ def claim_shares(ids: Collection[int], check: AccountCheck) -> list[Share]:
                 continue
             hold = "" if paid_to == PaidTo.PREMIUM else check.hold(recipient, amount)
             debt = (pk, None, line, tomador, numbers.get(pk, 0) + 1, paid_to, settled, amount)
-            shares.append(Share(*debt, recipient, application, Hold.REVIEW if changed else hold))
+            shares.append(
+                PayeeShare(*debt, recipient, application, PayoutHold.REVIEW if changed else hold)
+            )
     return shares
 
 
-def refund_shares(ids: Collection[int], check: AccountCheck) -> list[Share]:
+def refund_shares(ids: Collection[int], check: AccountCheck) -> list[PayeeShare]:
     refunds = Refund.objects.filter(state=Refund.State.DUE, pk__in=ids).order_by("pk")
     rows = list(refunds.values_list("pk", "line", "tomador", "amount"))
     tomadores = tomador_recipients({row[2] for row in rows})
@@ -126,8 +128,8 @@ def refund_shares(ids: Collection[int], check: AccountCheck) -> list[Share]:
     for pk, line, tomador, whole in rows:
         amount, recipient = whole - kept[pk], tomadores[tomador]
         debt = (None, pk, line, tomador, numbers.get(pk, 0) + 1, PaidTo.REFUND.value, 0, amount)
-        hold = Hold.UNPAID if pk in unfunded else check.hold(recipient, amount)
-        shares.append(Share(*debt, recipient, None, hold))
+        hold = PayoutHold.UNPAID if pk in unfunded else check.hold(recipient, amount)
+        shares.append(PayeeShare(*debt, recipient, None, hold))
     return shares
 
 

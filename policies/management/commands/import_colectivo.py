@@ -13,7 +13,7 @@ from common.sheets.cells import cell_text
 from common.sheets.outcome import describe_import
 from policies.models import Tomador
 from policies.services.colectivo_sheet import import_colectivo
-from policies.sheet_kind import AMOUNT_LABELS, kind
+from policies.services.colectivo_sheet.upload import AMOUNT_LABELS, kind
 from tariffs.services.books import line_for_code
 
 _LONGEST_NAME = 150

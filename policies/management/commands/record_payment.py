@@ -9,8 +9,8 @@ from common.errors import Refusal
 from common.fields import units_or_refusal
 from common.formats import format_date, format_money
 from policies.models import Application, Remesa
-from policies.services.payments import record_payment
-from policies.services.standing import total
+from policies.services.payments.recording import record_payment
+from policies.services.sums import total
 
 _OPTIONS = {
     "paid_on": "--on", "executed_on": "--executed-on", "letter_on": "--letter-on",

@@ -8,11 +8,11 @@ from django.db.models import Exists, OuterRef, QuerySet
 
 from common.errors import Refusal
 from policies.models import Application, BankLine, CooperativeCover, Payment, Remesa
-from policies.models.applications import LIVE
-from policies.services.payment_terms import pay_by
-from policies.services.payments import date_problems, lacking
-from policies.services.standing import SENT, debt_of
-from policies.services.voiding import VOID
+from policies.models.declarations import LIVE
+from policies.services.declarations.states import SENT, VOID
+from policies.services.payments.recording import date_problems, lacking
+from policies.services.remesas.debts import debt_of
+from policies.services.remesas.payment_terms import pay_by
 
 Reason = BankLine.Reason
 

@@ -15,10 +15,10 @@ from office.models import User
 from office.services import audit
 from policies.models import BankLine, BankLink, Payment, Remesa
 from policies.services.bank.certainty import by_account, due, hand_payments, is_late
+from policies.services.declarations.open_lines import fresh_terms
 from policies.services.locks import lock_tomador
-from policies.services.open_lines import fresh_terms
-from policies.services.payments import record_payment, record_transfer
-from policies.services.standing import total
+from policies.services.payments.recording import record_payment, record_transfer
+from policies.services.sums import total
 from tariffs import rules
 
 State, Reason = BankLine.State, BankLine.Reason

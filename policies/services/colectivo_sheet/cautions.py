@@ -11,7 +11,7 @@ from common.text import fold
 from office.models import Role, User
 from policies.models import Application, Parcel
 from policies.services.declarations import Entry, canonical, version_in_use
-from policies.services.warnings import warnings_for
+from policies.services.declarations.warnings import warnings_for
 from tariffs.models import Line
 
 # Each suspect costs a few queries. Past this, the warnings are left to each application's page.

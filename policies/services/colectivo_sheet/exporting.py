@@ -5,10 +5,9 @@ from typing import Any
 
 from common.sheets import Column
 from policies.models import Colectivo, Parcel
-from policies.models.applications import LIVE
+from policies.models.declarations import LIVE
+from policies.services.colectivo_sheet.columns import tenure_names
 from tariffs import places
-
-from .columns import tenure_names
 
 _OF_APPLICATION = ("nif", "signed_on", "modality", "tenure")
 _OF_INSURED = ("name", "address", "phone", "email", "iban")

@@ -17,19 +17,18 @@ from common.sheets import Remarks, Sheet
 from common.sheets.outcome import Changes
 from office.models import User
 from policies.models import Application, Remesa, Tomador
-from policies.models.applications import AMOUNTS, LIVE
-from policies.services.billing import Batch
+from policies.models.declarations import AMOUNTS, LIVE
+from policies.services.colectivo_sheet.cautions import warn_of_entries
+from policies.services.colectivo_sheet.reading import EntryReader
 from policies.services.declarations import Change, Entry, Outcome, declare, version_in_use
+from policies.services.declarations.pending_remesas import PendingRemesa
 from policies.services.locks import lock_tomador
-from policies.services.members import Details
-from policies.services.remesas import bill_batch, send_remesa
-from policies.services.standing import totals
-from policies.services.tomadores import check_tomador, register_tomador
+from policies.services.parties.insured import Details
+from policies.services.parties.tomadores import check_tomador, register_tomador
+from policies.services.remesas.sending import bill_batch, send_remesa
+from policies.services.sums import totals
 from tariffs import rules
 from tariffs.models import Line
-
-from .cautions import warn_of_entries
-from .reading import EntryReader
 
 # Of the whole work, as a progress bar shows it.
 _READING = 0.2
@@ -112,14 +111,14 @@ def _parts(ids: Sequence[int]) -> Iterator[QuerySet[Application]]:
     return (Application.objects.filter(pk__in=chunk) for chunk in chunks(ids))
 
 
-def _straight_to_remesa(tomador: Tomador, line: Line) -> Batch | None:
+def _straight_to_remesa(tomador: Tomador, line: Line) -> PendingRemesa | None:
     """With no drafts waiting, the sheet's new applications are the remesa, priced as it will be."""
     lock_tomador(tomador.pk)
     drafts = _stored(tomador, line).filter(state=Application.State.DRAFT)
-    return None if drafts.exists() else Batch()
+    return None if drafts.exists() else PendingRemesa()
 
 
-def _bill(batch: Batch, outcome: Outcome, by: User | None) -> dict[str, Any]:
+def _bill(batch: PendingRemesa, outcome: Outcome, by: User | None) -> dict[str, Any]:
     pairs = zip(outcome.application_ids, outcome.changes, strict=True)
     earlier = [pk for pk, change in pairs if change != Change.NEW]
     holders = {pk for part in _parts(earlier) for pk in part.values_list("remesa_id", flat=True)}

@@ -10,12 +10,11 @@ from django.utils.translation import gettext as _
 from common.sheets import Remarks
 from common.text import fold
 from policies.models import Application
+from policies.services.colectivo_sheet.columns import tenure_names
+from policies.services.colectivo_sheet.parcels import ParcelReader
 from policies.services.declarations import Entry
-from policies.services.members import Details
+from policies.services.parties.insured import Details
 from tariffs import rules
-
-from .columns import tenure_names
-from .parcels import ParcelReader
 
 
 class _Gathered:

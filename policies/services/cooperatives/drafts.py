@@ -14,13 +14,13 @@ from common.money import Currency
 from office.models import User
 from office.services import audit, deadlines
 from policies.models import Application, CooperativeCover, Tomador
-from policies.models.applications import AMOUNTS, LIVE
 from policies.models.cooperatives import COSTS, FIGURES, GRAPE_YEARS, STATEMENTS, TOTAL_YEARS
+from policies.models.declarations import AMOUNTS, LIVE
 from policies.services.declarations.entries import version_in_use
+from policies.services.declarations.pricing import raise_revision
 from policies.services.ledger import require_open_campaign
 from policies.services.locks import lock_tomador, require_revision
-from policies.services.members import Details, find_members, save_members
-from policies.services.pricing import raise_revision
+from policies.services.parties.insured import Details, find_members, save_members
 from tariffs import rules
 from tariffs.models import Line
 from tariffs.rules.bounds import MAX_AMOUNT, MAX_KG

@@ -13,14 +13,24 @@ from common.formats import format_date, format_units
 from office.models import User
 from office.services import audit, deadlines
 from policies.models import Adjustment, Application, Clearing, CooperativeCover, Refund, Remesa
-from policies.services.billing import adjust, billed, charge_difference, difference, raise_refund
-from policies.services.pricing import raise_revision
-from policies.services.standing import debt_of, refresh, totals
-from policies.services.voiding import running
+from policies.services.cooperatives.drafts import locked
+from policies.services.cooperatives.signing import (
+    definitive_due_on,
+    last_covered_day,
+    sum_on_account,
+)
+from policies.services.declarations.pricing import raise_revision
+from policies.services.declarations.states import running
+from policies.services.remesas.billing import (
+    adjust,
+    billed,
+    charge_difference,
+    difference,
+    raise_refund,
+)
+from policies.services.remesas.debts import debt_of, refresh
+from policies.services.sums import totals
 from tariffs import rules
-
-from .drafts import locked
-from .signing import definitive_due_on, last_covered_day, sum_on_account
 
 # A cancellation is not undone, so the sweep waits for papers and bank slips dated in time.
 IN_THE_POST = timedelta(days=10)

@@ -17,9 +17,8 @@ from common.sheets import Column, Kind, read_sheet
 from office.models import User
 from office.services import audit
 from policies.models import CooperativeCover, CooperativeMember, Insured
+from policies.services.cooperatives.drafts import begin_change, money_problems
 from tariffs.rules.bounds import MAX_AREA_HA, MAX_KG
-
-from .drafts import begin_change, money_problems
 
 # A list is read within the request.
 MAX_MEMBERS = 20_000
@@ -43,7 +42,7 @@ COLUMNS = (
 )  # fmt: skip
 
 
-class Listed(NamedTuple):
+class ListedMember(NamedTuple):
     nif: str
     name: str
     option: str
@@ -53,7 +52,7 @@ class Listed(NamedTuple):
     premium: Decimal
 
     @classmethod
-    def of(cls, given: Any) -> "Listed":
+    def of(cls, given: Any) -> "ListedMember":
         """From a form's data or a sheet's row, where blanks may be None."""
         listed = cls._make(given[name] for name in cls._fields)
         return listed._replace(
@@ -63,9 +62,9 @@ class Listed(NamedTuple):
         )
 
 
-def listed(member: CooperativeMember, currency: Currency) -> Listed:
+def listed(member: CooperativeMember, currency: Currency) -> ListedMember:
     money = map(currency.from_units, (member.capital, member.premium))
-    return Listed(
+    return ListedMember(
         member.nif, member.name, member.option, member.area_ha, member.declared_kg, *money
     )
 
@@ -74,7 +73,7 @@ def listed(member: CooperativeMember, currency: Currency) -> Listed:
 def save_member(
     *,
     cover: CooperativeCover,
-    given: Listed,
+    given: ListedMember,
     member: CooperativeMember | None = None,
     by: User | None,
 ) -> None:
@@ -105,9 +104,9 @@ def import_members(*, cover: CooperativeCover, source: Any, by: User | None) -> 
     """The sheet replaces the whole list, unless any of its rows is refused."""
     currency = cover.application.currency
     rows, problems = read_rows(source, COLUMNS, expects=("option", "capital", "premium"))
-    members: dict[tuple[str, str], Listed] = {}
+    members: dict[tuple[str, str], ListedMember] = {}
     for row in rows:
-        given = Listed.of(row._asdict())
+        given = ListedMember.of(row._asdict())
         found = list(_problems(given, currency))
         if (given.nif, given.option) in members:
             found.append(Problem(_("This member is already listed with that option."), "nif"))
@@ -154,7 +153,7 @@ def in_sheet(problems: Sequence[Problem], row: int, columns: Sequence[Column]) -
     return [Problem(each.message, headers.get(each.field or ""), row) for each in problems]
 
 
-def _problems(given: Listed, currency: Currency) -> Iterator[Problem]:
+def _problems(given: ListedMember, currency: Currency) -> Iterator[Problem]:
     if fault := number_fault(given.area_ha, 4, Decimal("0.0001"), MAX_AREA_HA):
         yield Problem(fault, "area_ha")
     if fault := number_fault(given.declared_kg, 2, 1, MAX_KG):
@@ -171,7 +170,7 @@ def _problems(given: Listed, currency: Currency) -> Iterator[Problem]:
         yield Problem(_("The premium cannot exceed the capital."), "premium")
 
 
-def _stored(cover: CooperativeCover, given: Listed, currency: Currency) -> CooperativeMember:
+def _stored(cover: CooperativeCover, given: ListedMember, currency: Currency) -> CooperativeMember:
     money = {name: currency.to_units(getattr(given, name)) for name in ("capital", "premium")}
     search_text = Insured.searchable(given.nif, given.name)
     return CooperativeMember(cover=cover, search_text=search_text, **given._asdict() | money)

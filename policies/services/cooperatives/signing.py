@@ -12,18 +12,17 @@ from common.formats import format_date, format_units
 from office.models import User
 from office.services import audit, deadlines
 from policies.models import Adjustment, Application, CooperativeCover, Remesa
-from policies.services.billing import billed, charge_difference, difference
+from policies.services.cooperatives.drafts import locked
+from policies.services.cooperatives.values import cooperative_of
 from policies.services.declarations.entries import version_in_use
+from policies.services.declarations.no_claims import History, histories
+from policies.services.declarations.open_lines import fresh_terms
+from policies.services.declarations.pricing import RECEIPT_FIELDS, raise_revision, receipt_row
 from policies.services.locks import require_revision
-from policies.services.no_claims import History, histories
-from policies.services.open_lines import fresh_terms
-from policies.services.pricing import RECEIPT_FIELDS, raise_revision, receipt_row
-from policies.services.remesas import send_remesa
+from policies.services.remesas.billing import billed, charge_difference, difference
+from policies.services.remesas.sending import send_remesa
 from tariffs import rules, wording
 from tariffs.models import LineVersion
-
-from .drafts import locked
-from .values import cooperative_of
 
 State = Application.State
 

@@ -12,22 +12,27 @@ from django.utils.translation import gettext as _
 from common.chunks import chunks
 from common.errors import Problem, Refusal
 from policies.models import Application
-from policies.models.applications import AMOUNTS, LIVE
-from policies.services.facts import Facts, load_facts
-from policies.services.members import Member, find_members
-from policies.services.no_claims import History, histories
-from policies.services.pricing import receipt_amounts
+from policies.models.declarations import AMOUNTS, LIVE
+from policies.services.declarations.entries import (
+    Change,
+    Entry,
+    canonical,
+    unstorable,
+    version_in_use,
+)
+from policies.services.declarations.facts import Facts, load_facts
+from policies.services.declarations.no_claims import History, histories
+from policies.services.declarations.pricing import receipt_amounts
+from policies.services.parties.insured import Member, find_members
 from tariffs import rules, wording
 from tariffs.models import Line
-
-from .entries import Change, Entry, canonical, unstorable, version_in_use
 
 _NO_HISTORY = History()
 # Each entry may give a query its NIF and its key, and SQLite takes 32,766 values.
 _IN_ONE_QUERY = 16_000
 
 
-class Existing(NamedTuple):
+class StoredApplication(NamedTuple):
     id: int
     state: str
     revision: int
@@ -37,19 +42,19 @@ class Existing(NamedTuple):
     amounts: tuple[int, ...]
 
 
-class Checked(NamedTuple):
+class CheckedEntry(NamedTuple):
     """An entry that may be saved. It has no `receipt` if its application stays as it is."""
 
     entry: Entry
     insurance_class: str
     change: Change
     amounts: tuple[int, ...]
-    existing: Existing | None
+    existing: StoredApplication | None
     declaration: rules.Declaration
     receipt: rules.Receipt | None
 
 
-class Checker:
+class EntryChecker:
     """Checks one tomador's entries, a chunk at a time, and gathers every problem."""
 
     def __init__(
@@ -66,7 +71,7 @@ class Checker:
         self._tidy = canonical(self.version.terms)
         self._class_of = cache(partial(rules.insurance_class, self.version.terms))
         self._seen: set[tuple[str, str]] = set()
-        self._existing: dict[int, Existing] = {}
+        self._existing: dict[int, StoredApplication] = {}
         self._holders: dict[tuple[str, str], int] = {}
         # Our void and cancelled applications, by NIF, class and signing day.
         self._ended: dict[tuple[str, str, date | None], int] = {}
@@ -87,7 +92,7 @@ class Checker:
     def count_new(self, entries: Sequence[Entry]) -> int:
         return sum(not self._stored_id(entry) for entry in entries)
 
-    def check(self, entries: Sequence[Entry], *, updates_drafts: bool) -> list[Checked]:
+    def check(self, entries: Sequence[Entry], *, updates_drafts: bool) -> list[CheckedEntry]:
         """The sound ones, of a few thousand that were looked up. The rest add to `problems`."""
         checked = []
         results = self.check_each(entries, updates_drafts=updates_drafts)
@@ -100,7 +105,7 @@ class Checker:
 
     def check_each(
         self, entries: Sequence[Entry], *, updates_drafts: bool
-    ) -> Iterator[Checked | Refusal]:
+    ) -> Iterator[CheckedEntry | Refusal]:
         stored = map(self._existing.get, map(self._stored_id, entries)) if self._existing else ()
         ours = [each.id for each in stored if each and each.is_ours]
         self._facts = load_facts(ours) if ours else {}
@@ -110,7 +115,7 @@ class Checker:
         key = entry.insured.nif, self._class_of(entry.declaration.modality)
         return entry.draft_id or self._holders.get(key, 0)
 
-    def _checked_or_refused(self, entry: Entry, updates_drafts: bool) -> Checked | Refusal:
+    def _checked_or_refused(self, entry: Entry, updates_drafts: bool) -> CheckedEntry | Refusal:
         try:
             return self._check(entry, updates_drafts)
         except Refusal as refusal:
@@ -131,11 +136,11 @@ class Checker:
                 revision, tenure, attested, *sums = rest
                 is_ours = (tomador, colectivo is None) == ours
                 self._holders[nif, kind] = pk
-                self._existing[pk] = Existing(
+                self._existing[pk] = StoredApplication(
                     pk, state, revision, tenure, attested, is_ours, tuple(sums)
                 )
 
-    def _check(self, entry: Entry, updates_drafts: bool) -> Checked:
+    def _check(self, entry: Entry, updates_drafts: bool) -> CheckedEntry:
         given = self._tidy(entry.declaration)
         kind = self._class_of(given.modality)
         existing = self._place(entry, kind, updates_drafts)
@@ -162,9 +167,9 @@ class Checker:
         receipt = self._price(declaration)
         amounts = receipt_amounts(receipt, self._currency)
         change = Change.CHANGED if existing else Change.NEW
-        return Checked(entry, kind, change, amounts, existing, declaration, receipt)
+        return CheckedEntry(entry, kind, change, amounts, existing, declaration, receipt)
 
-    def _place(self, entry: Entry, kind: str, updates_drafts: bool) -> Existing | None:
+    def _place(self, entry: Entry, kind: str, updates_drafts: bool) -> StoredApplication | None:
         """The application that this entry stands for, if the insured's one place is open to it."""
         key = (entry.insured.nif, kind)
         holder = self._existing.get(self._holders.get(key, 0))
@@ -179,7 +184,9 @@ class Checker:
             raise Refusal(message % {"nif": entry.insured.nif}, "nif")
         return self._existing[entry.draft_id] if entry.draft_id else holder
 
-    def _is_declared(self, entry: Entry, given: rules.Declaration, existing: Existing) -> bool:
+    def _is_declared(
+        self, entry: Entry, given: rules.Declaration, existing: StoredApplication
+    ) -> bool:
         stored = self._facts[existing.id].declaration
         return (
             (given.parcels, given.modality, given.signed_on)
@@ -189,7 +196,7 @@ class Checker:
         )
 
     def _difference(
-        self, entry: Entry, given: rules.Declaration, existing: Existing
+        self, entry: Entry, given: rules.Declaration, existing: StoredApplication
     ) -> tuple[str, int | None]:
         """In a sheet, the first cell that differs: its field, and its parcel's number."""
         if not entry.rows:
@@ -206,14 +213,14 @@ class Checker:
                 return field, None
         return "name" if entry.tenure in ("", existing.tenure) else "tenure", None
 
-    def _unchanged(self, entry: Entry, kind: str, existing: Existing) -> Checked:
+    def _unchanged(self, entry: Entry, kind: str, existing: StoredApplication) -> CheckedEntry:
         facts, amounts = self._facts[existing.id], existing.amounts
         if existing.state == Application.State.DRAFT:
             at_this_size = facts.declaration._replace(insured_count=self.insured_count)
             amounts = receipt_amounts(rules.price(facts.book, at_this_size), self._currency)
         member = self.members[entry.insured.nif]
         change = Change.SAME if member.updated(entry.insured) == member else Change.CHANGED
-        return Checked(entry, kind, change, amounts, existing, facts.declaration, None)
+        return CheckedEntry(entry, kind, change, amounts, existing, facts.declaration, None)
 
     def _price(self, declaration: rules.Declaration) -> rules.Receipt:
         problems = list(unstorable(declaration, self.today))

@@ -13,17 +13,16 @@ from common.errors import Refusal, refuse_any
 from office.models import User
 from office.services import audit, deadlines
 from policies.models import Application, Colectivo, Tomador
-from policies.models.applications import AMOUNTS, LIVE
-from policies.services.billing import Batch
+from policies.models.declarations import AMOUNTS, LIVE
+from policies.services.declarations.checking import CheckedEntry, EntryChecker
+from policies.services.declarations.entries import Change, Entry, version_in_use
+from policies.services.declarations.pending_remesas import PendingRemesa
+from policies.services.declarations.pricing import requote_drafts
+from policies.services.declarations.storing import EntryWriter, storing_many
 from policies.services.ledger import require_open_campaign
 from policies.services.locks import lock_tomador, require_revision
-from policies.services.pricing import requote_drafts
 from tariffs import rules
 from tariffs.models import Line
-
-from .checking import Checked, Checker
-from .entries import Change, Entry, version_in_use
-from .storing import Store, storing_many
 
 _LOOKED_UP_TOGETHER = 64_000
 _STORED_TOGETHER = 1000
@@ -40,7 +39,7 @@ class Outcome:
     totals: dict[str, int] = field(default_factory=lambda: dict.fromkeys(AMOUNTS, 0))
     colectivo: Colectivo | None = None
 
-    def count(self, checked: Sequence[Checked]) -> None:
+    def count(self, checked: Sequence[CheckedEntry]) -> None:
         self.changes += [each.change for each in checked]
         self.parcels += sum(len(each.declaration.parcels) for each in checked)
         columns = zip(self.totals.values(), *(each.amounts for each in checked), strict=True)
@@ -74,7 +73,7 @@ def declare(
     updates_drafts: bool = True,
     dry_run: bool = False,
     progress: Progress | None = None,
-    batch: Batch | None = None,
+    batch: PendingRemesa | None = None,
 ) -> Outcome:
     """Save every entry as a priced draft, or refuse them all with every problem.
 
@@ -84,8 +83,8 @@ def declare(
 
     def work(colectivo: Colectivo | None, *, saves: bool) -> Outcome:
         count = _size_with(line, tomador, entries) if collective else None
-        checker = Checker(line, tomador.pk, count, today)
-        store = Store(checker, colectivo, by, batch) if saves else None
+        checker = EntryChecker(line, tomador.pk, count, today)
+        store = EntryWriter(checker, colectivo, by, batch) if saves else None
         outcome = Outcome(count, colectivo=colectivo)
         done = 0
         for chunk in _prepared_chunks(entries, checker, store):
@@ -119,7 +118,7 @@ def declare(
 
 
 def _prepared_chunks(
-    entries: Sequence[Entry], checker: Checker, store: Store | None
+    entries: Sequence[Entry], checker: EntryChecker, store: EntryWriter | None
 ) -> Iterator[list[Entry]]:
     """Many chunks' queries go first, since each would wait for the rows being stored."""
     for stretch in chunks(entries, _LOOKED_UP_TOGETHER):
@@ -134,7 +133,7 @@ def quote(
 ) -> rules.Receipt:
     """The receipt that saving this entry would give."""
     count = _size_with(line, tomador, [entry]) if collective else None
-    checker = Checker(line, tomador.pk, count, today)
+    checker = EntryChecker(line, tomador.pk, count, today)
     checker.look_up([entry])
     checked = checker.check([entry], updates_drafts=False)
     refuse_any(checker.problems)

@@ -14,7 +14,7 @@ from django.utils.translation import gettext_noop
 from common.errors import Problem, Refusal
 from common.formats import format_number
 from policies.models import Parcel
-from policies.services.members import Details
+from policies.services.parties.insured import Details
 from tariffs import places, rules
 from tariffs.models import Line, LineVersion
 

@@ -15,13 +15,12 @@ from common.statistics import joining_by_key
 from office.models import User
 from office.services import audit
 from policies.models import Application, Colectivo, Insured, Parcel, Remesa
-from policies.services.billing import Batch, remesa_reference
-from policies.services.members import save_members
-from policies.services.pricing import PARCEL_FIELDS, RECEIPT_FIELDS, parcel_rows
+from policies.services.declarations.checking import CheckedEntry, EntryChecker
+from policies.services.declarations.entries import Entry
+from policies.services.declarations.pending_remesas import PendingRemesa, remesa_reference
+from policies.services.declarations.pricing import PARCEL_FIELDS, RECEIPT_FIELDS, parcel_rows
+from policies.services.parties.insured import save_members
 from tariffs import rules
-
-from .checking import Checked, Checker
-from .entries import Entry
 
 _FIELDS = (
     "version_id", "insured_id", "nif", "modality", "insurance_class", "revision", "signed_on",
@@ -33,14 +32,18 @@ _ENTERED_AND_SENT = gettext_noop(
     "Declaration entered and sent in remesa %(remesa)s, with %(payable)s to pay"
 )
 _CHANGED = gettext_noop("Declaration changed, with %(payable)s to pay")
-_Numbered = list[tuple[int, Checked]]
+_Numbered = list[tuple[int, CheckedEntry]]
 
 
-class Store:
+class EntryWriter:
     """Writes what the checker passes. New applications cost no query but their inserts."""
 
     def __init__(
-        self, checker: Checker, colectivo: Colectivo | None, by: User | None, batch: Batch | None
+        self,
+        checker: EntryChecker,
+        colectivo: Colectivo | None,
+        by: User | None,
+        batch: PendingRemesa | None,
     ) -> None:
         assert checker.tomador_id is not None
         self._checker, self._tomador_id = checker, checker.tomador_id
@@ -61,7 +64,7 @@ class Store:
         self._member_ids = iter(reserve_ids(Insured, len(unknown)))
         self._application_ids = iter(reserve_ids(Application, self._checker.count_new(entries)))
 
-    def save(self, checked: Sequence[Checked]) -> list[int]:
+    def save(self, checked: Sequence[CheckedEntry]) -> list[int]:
         """Gives each entry's application."""
         given = (each.entry.insured for each in checked)
         save_members(self._tomador_id, given, self._checker.members, self._member_ids, by=self._by)
@@ -91,7 +94,7 @@ class Store:
         self._add_parcels(changed)
         self._log(_CHANGED, changed)
 
-    def _row(self, pk: int, each: Checked) -> tuple[object, ...]:
+    def _row(self, pk: int, each: CheckedEntry) -> tuple[object, ...]:
         member = self._checker.members[each.entry.insured.nif]
         return (pk, self._checker.version.pk, member.id, *_values(each, self._currency))
 
@@ -124,7 +127,7 @@ def storing_many() -> Iterator[None]:
         yield
 
 
-def _values(checked: Checked, currency: Currency) -> tuple[object, ...]:
+def _values(checked: CheckedEntry, currency: Currency) -> tuple[object, ...]:
     entry, declaration, existing = checked.entry, checked.declaration, checked.existing
     assert checked.receipt is not None
     previous = declaration.previous_premium

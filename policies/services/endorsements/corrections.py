@@ -9,11 +9,18 @@ from django.utils.translation import gettext as _
 from common.errors import Refusal, refuse_any
 from office.models import User
 from policies.models import Application, Endorsement
-from policies.services.billing import billed, difference
-from policies.services.facts import facts_of
+from policies.services.declarations.facts import facts_of
+from policies.services.endorsements.recording import (
+    day_problems,
+    locked,
+    priced,
+    record,
+    required_text,
+    rewrite,
+    snapshot,
+)
+from policies.services.remesas.billing import billed, difference
 from tariffs import rules
-
-from .recording import day_problems, locked, priced, record, required_text, rewrite, snapshot
 
 
 def can_correct(application: Application) -> bool:

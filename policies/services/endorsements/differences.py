@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from common.columns import column_label
 from common.formats import format_iso_date, format_number, format_units
 from policies.models import Application, Endorsement, Parcel
-from policies.models.applications import AMOUNTS
+from policies.models.declarations import AMOUNTS
 from tariffs import places, rules, wording
 
 

@@ -11,13 +11,19 @@ from common.formats import format_date
 from office.models import User
 from office.services import deadlines
 from policies.models import Application, ChangeRequest, Endorsement
-from policies.services.billing import billed, difference
-from policies.services.payment_terms import binding_close
-from policies.services.pricing import requote_drafts
-
-from .recording import day_problems, locked, priced, record, snapshot
-from .requests import Yields, answer, file_request, lock_pending, may_date_requests, with_yields
-from .successors import declare_successor
+from policies.services.declarations.pricing import requote_drafts
+from policies.services.endorsements.recording import day_problems, locked, priced, record, snapshot
+from policies.services.endorsements.requests import (
+    Yields,
+    answer,
+    file_request,
+    lock_pending,
+    may_date_requests,
+    with_yields,
+)
+from policies.services.endorsements.successors import declare_successor
+from policies.services.remesas.billing import billed, difference
+from policies.services.remesas.payment_terms import binding_close
 
 State = Application.State
 _CARRIED_OVER = ("state", "remesa_id", "clearing_id", "paid_on", "deferred_until", "cover_from")

@@ -10,26 +10,26 @@ from django.utils.translation import gettext_noop
 
 from common.bulk import update_rows
 from common.day_checks import before, in_future
-from common.discovery import collect_from_apps
 from common.errors import Problem, Refusal, refuse_any
 from common.formats import format_units
+from common.wiring import wired
 from office.models import User
 from office.services import audit
 from policies.models import Adjustment, Application, Endorsement, Parcel
-from policies.models.applications import AMOUNTS
-from policies.services.billing import charge_difference
+from policies.models.declarations import AMOUNTS
 from policies.services.declarations import canonical
+from policies.services.declarations.colectivo_totals import keep_figures
 from policies.services.declarations.entries import unstorable
-from policies.services.facts import PARCEL_FACTS, facts_of
-from policies.services.figures import keep_figures
-from policies.services.locks import lock_tomador, require_revision
-from policies.services.pricing import (
+from policies.services.declarations.facts import PARCEL_FACTS, facts_of
+from policies.services.declarations.pricing import (
     PARCEL_FIELDS,
     RECEIPT_FIELDS,
     parcel_rows,
     raise_revision,
     receipt_row,
 )
+from policies.services.locks import lock_tomador, require_revision
+from policies.services.remesas.billing import charge_difference
 from tariffs import rules
 from tariffs.wording import worded
 
@@ -42,7 +42,7 @@ _RECORDED = gettext_noop("Endorsement %(endorsement)s recorded, with a differenc
 
 
 class Watcher(NamedTuple):
-    """How a package above this one has its say: it lists one as `endorsement_watchers`.
+    """How a package above this one has its say: one of `ENDORSEMENT_WATCHERS`.
 
     `objections` sees the endorsement once it is applied. `indemnity` is what the application's
     losses come to as it stands, if they are appraised.
@@ -52,8 +52,8 @@ class Watcher(NamedTuple):
     indemnity: Callable[[Application], int | None]
 
 
-def _watchers() -> list[Watcher]:
-    return collect_from_apps("services", "endorsement_watchers")
+def _watchers() -> tuple[Watcher, ...]:
+    return wired("ENDORSEMENT_WATCHERS")
 
 
 def locked(application: Application, revision: int | None = None) -> Application:

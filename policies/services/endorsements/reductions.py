@@ -10,11 +10,16 @@ from common.errors import Problem, Refusal, refuse_any
 from common.formats import format_date
 from office.models import User
 from policies.models import Application, ChangeRequest, Endorsement
-from policies.services.billing import billed, difference
+from policies.services.endorsements.recording import locked, priced, record, rewrite, snapshot
+from policies.services.endorsements.requests import (
+    Yields,
+    answer,
+    file_request,
+    lock_pending,
+    with_yields,
+)
+from policies.services.remesas.billing import billed, difference
 from tariffs import rules
-
-from .recording import locked, priced, record, rewrite, snapshot
-from .requests import Yields, answer, file_request, lock_pending, with_yields
 
 _DAY = timedelta(days=1)
 

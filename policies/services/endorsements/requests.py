@@ -14,10 +14,9 @@ from common.formats import format_number
 from office.models import User
 from office.services import audit, deadlines
 from policies.models import Application, ChangeRequest
-from policies.services.facts import facts_of
+from policies.services.declarations.facts import facts_of
+from policies.services.endorsements.recording import day_problems, locked, required_text
 from tariffs import rules
-
-from .recording import day_problems, locked, required_text
 
 # New yields, by parcel number.
 Yields = Mapping[int, Decimal]

@@ -12,11 +12,8 @@ from common.errors import Problem, Refusal, refuse_any
 from office.models import User
 from policies.models import Application, Endorsement
 from policies.services.declarations import version_in_use
-from policies.services.facts import facts_of
-from policies.services.remesas import send_remesa
-from tariffs import rules
-
-from .recording import (
+from policies.services.declarations.facts import facts_of
+from policies.services.endorsements.recording import (
     day_problems,
     locked,
     priced,
@@ -25,7 +22,9 @@ from .recording import (
     snapshot,
     substituted_days,
 )
-from .successors import declare_successor
+from policies.services.endorsements.successors import declare_successor
+from policies.services.remesas.sending import send_remesa
+from tariffs import rules
 
 
 class NewCrop(NamedTuple):

@@ -5,7 +5,12 @@ from typing import Any
 from common.bulk import insert_rows
 from office.models import User
 from policies.models import Application, Parcel
-from policies.services.pricing import PARCEL_FIELDS, RECEIPT_FIELDS, parcel_rows, receipt_row
+from policies.services.declarations.pricing import (
+    PARCEL_FIELDS,
+    RECEIPT_FIELDS,
+    parcel_rows,
+    receipt_row,
+)
 from tariffs import rules
 
 _INHERITED = (

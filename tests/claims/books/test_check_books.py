@@ -38,9 +38,9 @@ from policies.models import (
     Remesa,
     Reversal,
 )
-from policies.services.on_account import refund_credit
-from policies.services.remesas import withdraw_remesa
-from policies.services.reversals import reverse_payment
+from policies.services.payments.on_account import refund_credit
+from policies.services.payments.reversals import reverse_payment
+from policies.services.remesas.sending import withdraw_remesa
 from tests.support import invented
 from tests.support.fixtures.payouts import give_account
 

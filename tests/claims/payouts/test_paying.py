@@ -8,19 +8,19 @@ from django.db import IntegrityError, transaction
 
 from claims.models import Claim, Payout, PayoutBatch, Transfer
 from claims.services.books import differences
-from claims.services.claims import reopen
+from claims.services.notices.claims import reopen
 from claims.services.payouts.preparing import discard_batch
 from claims.services.payouts.recoveries import left_to_recover, record_recovery, undo_recovery
 from claims.services.payouts.returns import release_account, return_transfer, undo_return
 from common.errors import Refusal
 from office.models import Deadline
 from policies.models import Account, LedgerEntry, Refund
-from policies.services.account_statement import movements
-from policies.services.deferral import defer_payment
-from policies.services.ibans import request_iban
 from policies.services.ledger import balance
-from policies.services.on_account import refund_credit
-from policies.services.reversals import reverse_payment
+from policies.services.parties.ibans import request_iban
+from policies.services.payments.account_statement import movements
+from policies.services.payments.deferral import defer_payment
+from policies.services.payments.on_account import refund_credit
+from policies.services.payments.reversals import reverse_payment
 from tests.support import invented
 from tests.support.fixtures.payouts import PAID_ON, account, add_payee, give_account
 

@@ -9,7 +9,7 @@ from claims.services.payouts import jobs
 from office.models import Job
 from office.services import audit
 from policies.services import printing
-from policies.services.ibans import decide_iban, request_iban
+from policies.services.parties.ibans import decide_iban, request_iban
 from tests.support import invented
 from tests.support.fixtures.payouts import account, add_payee
 from tests.support.pdf import pdf_pages

@@ -4,9 +4,9 @@ from decimal import Decimal
 import pytest
 
 from claims.models import Appraisal, Loss, Notice
-from claims.services.readiness import holds_on, ready_claims
-from claims.services.rejections import reinstate
-from claims.services.requests import record_supplied, request_documents
+from claims.services.notices.rejections import reinstate
+from claims.services.notices.requests import record_supplied, request_documents
+from claims.services.settlement.readiness import holds_on, ready_claims
 from policies.models import Application, Parcel
 from tariffs import rules
 from tests.support import invented

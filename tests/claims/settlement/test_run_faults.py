@@ -13,10 +13,10 @@ from django.db import connection, transaction
 from django.utils import timezone
 
 from claims.models import Appraisal, Settlement, SettlementRun
-from claims.services import runs
+from claims.services.settlement import runs
 from office.services.jobs import publish
+from policies.services.declarations.pricing import raise_revision
 from policies.services.locks import lock_tomador
-from policies.services.pricing import raise_revision
 from tests.support import probe_tasks
 from tests.support.cli import TEMPERO
 from tests.support.servers import office_environment, wait_until

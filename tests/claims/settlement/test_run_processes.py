@@ -1,9 +1,9 @@
 import pytest
 
 from claims.models import Settlement
-from claims.services import runs
-from claims.services.run_processes import other_processes
-from claims.services.run_waiting import see_through
+from claims.services.settlement import runs
+from claims.services.settlement.run_processes import other_processes
+from claims.services.settlement.run_waiting import see_through
 from tests.support.settled import books_agree
 
 

@@ -6,10 +6,10 @@ from django.db import OperationalError
 from django.utils import timezone
 
 from claims.models import Settlement, SettlementRun
-from claims.services import runs
-from claims.services.claims import reopen
-from claims.services.readiness import due_claims
-from claims.services.run_schedule import forget_old_lists, start_scheduled_runs
+from claims.services.notices.claims import reopen
+from claims.services.settlement import runs
+from claims.services.settlement.readiness import due_claims
+from claims.services.settlement.run_schedule import forget_old_lists, start_scheduled_runs
 from common.errors import Refusal
 from tests.support import invented
 from tests.support.fixtures.settlement import AFTER_COVER

@@ -4,7 +4,7 @@ import pytest
 from django.core.management import call_command
 
 from claims.models import Loss, Settlement
-from claims.services import run_waiting, runs
+from claims.services.settlement import run_waiting, runs
 from tests.support import invented
 from tests.support.settled import amounts, books_agree
 

@@ -4,7 +4,7 @@ import pytest
 from django.urls import reverse
 
 from claims.models import Claim, Loss, Notice, Settlement, SettlementRun
-from claims.services import runs
+from claims.services.settlement import runs
 from office.models import Job
 from office.navigation import sections_for
 from policies.models import Colectivo, Parcel

@@ -5,13 +5,13 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from claims.models import Claim, Loss, Settlement
-from claims.services import settling
-from claims.services.awards import why_listed
-from claims.services.findings import case_of
-from claims.services.readiness import due_claims
+from claims.services.appraisals.cases import case_of
+from claims.services.settlement import settling
+from claims.services.settlement.awards import why_listed
+from claims.services.settlement.readiness import due_claims
 from office.services import audit
 from policies.models import Application, LedgerEntry
-from policies.services.pricing import raise_revision
+from policies.services.declarations.pricing import raise_revision
 from tariffs import rules
 from tests.support import invented
 from tests.support.settled import amounts, books_agree

@@ -7,7 +7,7 @@ from django.db import connection
 from django.utils import timezone
 
 from policies.models import Application, IdempotencyKey, Remesa
-from policies.services.idempotency import forget_old_keys
+from policies.services.parties.idempotency import forget_old_keys
 from tests.support import invented
 from tests.support.api import LINE, declaration, faults
 

@@ -10,7 +10,7 @@ from django.urls import reverse
 from common.errors import Refusal
 from policies.models import BankLine, BankStatement, Payment
 from policies.services.bank import importing, queue
-from policies.services.reversals import reverse_payment
+from policies.services.payments.reversals import reverse_payment
 from tests.support import invented
 from tests.support.invented import TODAY
 from tests.support.norma43 import movement, n43_file, period

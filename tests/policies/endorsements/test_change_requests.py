@@ -6,12 +6,12 @@ import pytest
 from common.errors import Refusal
 from office.models import Deadline
 from policies.models import Account, Application, LedgerEntry, Refund
+from policies.services.declarations.pricing import reprice
 from policies.services.endorsements.higher_yields import grant_higher_yield, withdraw_after_refusal
 from policies.services.endorsements.reductions import grant_reduction
 from policies.services.endorsements.requests import asked_yields, refuse_request
 from policies.services.ledger import balance
-from policies.services.pricing import reprice
-from policies.services.single_receipt import issue_single_receipt
+from policies.services.remesas.single_receipt import issue_single_receipt
 from tests.support import invented
 
 pytestmark = pytest.mark.usefixtures("balanced_books")

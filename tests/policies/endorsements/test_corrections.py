@@ -8,9 +8,9 @@ from policies.models import Endorsement, Payment, Refund, Remesa
 from policies.services.endorsements.corrections import correct_error
 from policies.services.endorsements.recording import rehearse
 from policies.services.endorsements.substitutions import NewCrop, substitute_crop
-from policies.services.remesas import can_withdraw
-from policies.services.reversals import reverse_payment
-from policies.services.voiding import void_unpaid
+from policies.services.payments.reversals import reverse_payment
+from policies.services.payments.voiding import void_unpaid
+from policies.services.remesas.sending import can_withdraw
 from tests.support import invented
 from tests.support.settled import amounts
 

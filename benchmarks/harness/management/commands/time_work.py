@@ -9,15 +9,15 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 from benchmarks.sheets import LINE, SETTLED_ON
 from claims.models import PayoutBatch, SummaryRow
 from claims.models.summaries import ALL
-from claims.services import runs
 from claims.services.books import check_books
-from claims.services.closing.closing import close_period
 from claims.services.closing.figures import figures_of
+from claims.services.closing.periods import close_period
 from claims.services.dashboard import rebuild
 from claims.services.payouts.approving import approve_batch
 from claims.services.payouts.files import batch_file, kinds_of
 from claims.services.payouts.preparing import prepare_batch
-from claims.services.run_waiting import see_through
+from claims.services.settlement import runs
+from claims.services.settlement.run_waiting import see_through
 from office.models import Role, User
 from policies.models import Account, LedgerEntry
 from policies.services import ledger

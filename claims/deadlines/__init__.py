@@ -1,1 +1,0 @@
-"""The deadlines that follow from a claim's facts."""

@@ -1,0 +1,1 @@
+"""The adjuster's work before appraising: assignment, visits, inspections and photos."""

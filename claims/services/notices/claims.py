@@ -1,0 +1,84 @@
+"""Opening and reopening claims."""
+
+from collections.abc import Collection, Iterable, Mapping
+from datetime import date
+
+from django.db import transaction
+from django.db.models import F, Q
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from claims.models import Claim
+from claims.services.locks import lock_claims, mark_changed
+from common.bulk import insert_rows, reserve_ids, update_rows
+from common.chunks import chunks
+from common.errors import Refusal
+from office.models import User
+from office.services import audit, deadlines
+from policies.models import Application
+from policies.services.locks import lock_owners
+
+# The claims for which `Claim.is_settled` holds.
+SETTLED = Q(settled_revision=F("revision"), settled_application_revision=F("application__revision"))
+
+
+def lock_tomadores_of(application_ids: Iterable[int]) -> None:
+    lock_owners(Application, application_ids)
+
+
+@transaction.atomic
+def open_claims(application_ids: Collection[int], by: User | None) -> dict[int, int]:
+    """Each application's claim, opened if need be. Locks their tomadores, but not the claims."""
+    lock_tomadores_of(application_ids)
+    claims: dict[int, int] = {}
+    for chunk in chunks(sorted(set(application_ids))):
+        found = Claim.objects.filter(application_id__in=chunk)
+        claims |= found.values_list("application_id", "pk")
+        claims |= insert_claims({pk: 1 for pk in chunk if pk not in claims}, by)
+    return claims
+
+
+def insert_claims(revisions: Mapping[int, int], by: User | None) -> dict[int, int]:
+    """Open these applications' claims, each at its revision. Their tomadores are locked."""
+    if not revisions:
+        return {}
+    keys = dict(zip(sorted(revisions), reserve_ids(Claim, len(revisions)), strict=True))
+    update_rows(Application, ("loss_declared",), ((owner, True) for owner in keys))
+    rows = ((pk, owner, revisions[owner]) for owner, pk in keys.items())
+    insert_rows(Claim, ("id", "application_id", "revision"), rows, entered_by_id=by and by.pk)
+    audit_claims(by, gettext_noop("Opened the claim"), list(keys.values()))
+    return keys
+
+
+def require_open(claim: Claim) -> None:
+    """Call it with the claim locked, before changing anything that its indemnity rests on."""
+    require_all_open([claim.pk])
+
+
+def require_all_open(ids: Collection[int]) -> None:
+    if pk := Claim.objects.filter(SETTLED, pk__in=ids).values_list("pk", flat=True).first():
+        text = _("Claim %(claim)s is settled. The Agrupación must reopen it before it can change.")
+        raise Refusal(text % {"claim": Claim.reference_of(pk)})
+
+
+@transaction.atomic
+def reopen(*, claim: Claim, reason: str, today: date, by: User | None) -> None:
+    """Its settlements stand: the next one is for the difference."""
+    lock_claims([claim.pk])
+    if not reason.strip():
+        raise Refusal(_("Give the reason."), "reason")
+    if not Claim.objects.filter(SETTLED, pk=claim.pk).update(reopened_on=today):
+        raise Refusal(_("The claim is already open."))
+    mark_changed([claim.pk])
+    deadlines.refresh(Claim, [claim.pk])
+    audit.record(by, gettext_noop("Reopened the claim: %(reason)s"), claim, reason=reason)
+
+
+def reopen_for_notices(claim_ids: Collection[int], today: date) -> None:
+    """A notice that takes effect reopens a settled claim."""
+    Claim.objects.filter(SETTLED, pk__in=claim_ids).update(reopened_on=today)
+    mark_changed(claim_ids)
+
+
+def audit_claims(by: User | None, action: str, ids: list[int], **details: object) -> None:
+    audit.record_many(by, action, Claim, ((pk, Claim.reference_of(pk), details) for pk in ids))

@@ -1,0 +1,112 @@
+"""Rejecting a notice with its reasons (general condition 12), and taking that back."""
+
+from datetime import date
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy, gettext_noop
+
+from claims.models import Appraisal, Claim, Notice
+from claims.services.locks import mark_changed
+from claims.services.notices.admission import NOT_IN_FORCE, REASONS, Reason, judge
+from claims.services.notices.claims import require_open
+from claims.services.notices.dates import after_notice, before_loss, before_notice
+from claims.services.notices.giving import locked, take_in
+from common.day_checks import before, in_future
+from common.errors import Problem, Refusal, refuse_any
+from office.models import User
+from office.services import audit, deadlines
+from tariffs import rules
+
+# Those that staff choose from. A notice rejected on arrival has one of the verdict's codes.
+GROUNDS = {
+    "outside_cover": gettext_lazy("The loss fell outside the period of cover."),
+    "excluded_cause": gettext_lazy("The damage comes from a cause that is not covered."),
+    "no_loss": gettext_lazy("The loss reported did not occur on this parcel."),
+    "repeated": gettext_lazy("The same loss is the subject of another notice."),
+    "other": gettext_lazy("Another ground in the conditions of the policy."),
+}
+
+
+def ground_text(notice: Notice) -> str:
+    if notice.rejection_ground in REASONS:
+        return Reason(notice.rejection_ground, notice.rejection_limit).text
+    return str(GROUNDS.get(notice.rejection_ground, ""))
+
+
+def rejection_day(notice: Notice, terms: rules.Terms) -> date | None:
+    """The last day to tell the insured."""
+    known_on = notice.ground_known_on
+    return rules.deadline_day(terms, rules.DeadlineKind.REJECTION, known_on) if known_on else None
+
+
+@transaction.atomic
+def reject(
+    *,
+    notice: Notice,
+    ground: str,
+    reason: str,
+    article: str = "",
+    ground_known_on: date,
+    rejected_on: date,
+    today: date,
+    by: User | None,
+) -> Notice:
+    notice = locked(notice)
+    if notice.state == Notice.State.REJECTED:
+        raise Refusal(_("This notice is already rejected."))
+    require_open(notice.claim)
+    appraisal = getattr(notice.parcel, "appraisal", None)
+    signed = appraisal and appraisal.agreement != Appraisal.Agreement.PENDING
+    if signed and notice.state == Notice.State.APPRAISED:
+        raise Refusal(_("This loss is in a signed acta, so its notice can no longer be rejected."))
+    too_soon = _("It cannot be before the ground was known, on %(day)s.")
+    refuse_any(
+        in_future(today, ground_known_on=ground_known_on, rejected_on=rejected_on)
+        + before_notice(notice.notified_on, ground_known_on=ground_known_on)
+        + before(ground_known_on, too_soon, rejected_on=rejected_on)
+        + ([] if ground in GROUNDS else [Problem(_("Choose the ground."), "ground")])
+        + _reason_missing(reason)
+    )
+    notice.state, notice.rejection_ground = Notice.State.REJECTED, ground
+    notice.rejection_reason, notice.rejection_article = reason, article
+    notice.ground_known_on, notice.rejected_on = ground_known_on, rejected_on
+    notice.save()
+    mark_changed([notice.claim_id])
+    deadlines.refresh(Claim, [notice.claim_id])
+    audit.record(by, gettext_noop("Rejected the notice: %(reason)s"), notice, reason=reason)
+    return notice
+
+
+@transaction.atomic
+def reinstate(
+    *, notice: Notice, reason: str, impeded_until: date | None = None, by: User | None
+) -> Notice:
+    """It awaits appraisal again. The indemnity still counts only what falls within the cover."""
+    notice = locked(notice)
+    terms = notice.claim.application.version.terms
+    if notice.state != Notice.State.REJECTED:
+        raise Refusal(_("This notice is not rejected."))
+    require_open(notice.claim)
+    if judge(notice, terms).cover.code == NOT_IN_FORCE:
+        raise Refusal(_("The insurance is not in force. Record its payment first."))
+    refuse_any(
+        after_notice(notice.notified_on, impeded_until=impeded_until)
+        + before_loss(notice.occurred_on, impeded_until=impeded_until)
+        + _reason_missing(reason)
+    )
+    action = gettext_noop("Reinstated the notice: %(reason)s")
+    was = {"ground": notice.rejection_ground, "rejected_on": notice.rejected_on}
+    audit.record(by, action, notice, reason=reason, **was)
+    notice.impeded_until = impeded_until or notice.impeded_until
+    notice.rejection_ground = notice.rejection_reason = notice.rejection_article = ""
+    notice.rejection_limit = notice.ground_known_on = notice.rejected_on = None
+    take_in(notice, terms)
+    notice.save()
+    mark_changed([notice.claim_id])
+    deadlines.refresh(Claim, [notice.claim_id])
+    return notice
+
+
+def _reason_missing(reason: str) -> list[Problem]:
+    return [] if reason.strip() else [Problem(_("Give the reason."), "reason")]

@@ -1,0 +1,198 @@
+"""Which claims can be settled on a day, and what holds back the others."""
+
+from collections.abc import Callable, Iterable, Sequence
+from datetime import date
+from decimal import Decimal
+from itertools import compress
+from typing import Any, NamedTuple
+
+from django.db.models import (
+    BooleanField,
+    ExpressionWrapper,
+    F,
+    OuterRef,
+    Q,
+    QuerySet,
+    Subquery,
+    Sum,
+)
+from django.db.models.lookups import IsNull
+from django.utils.translation import gettext_lazy as _
+
+from claims.models import Appraisal, Claim, CostsAppraisal, Loss, Notice
+from claims.models.notices import UNCOVERED
+from claims.services.cooperatives import holds as cooperative
+from claims.services.notices.claims import SETTLED
+from claims.services.notices.requests import suspending
+from policies.models import Application, Parcel
+from tariffs.models import Line
+from tariffs.rules import Method, Terms
+
+# Less than the last stored decimal: SQLite adds kilograms as floats.
+_ROUNDING = Decimal("0.00005")
+# States are only ever excluded here, so that notices are found by their claim or their parcel.
+_DECIDED = (Notice.State.APPRAISED, Notice.State.REJECTED)
+_IN_FORCE = Q(application__state=Application.State.IN_FORCE)
+_AWAITING_PAYMENT = Q(application__state=Application.State.SENT, settled=0)
+
+
+class Hold(NamedTuple):
+    """A reason to wait. `test(day)` matches the claims it holds, where the terms pass `applies`."""
+
+    code: str
+    text: object
+    test: Callable[[date], Q]
+    applies: Callable[[Terms], bool] = lambda terms: True
+
+
+def any_of(rows: QuerySet[Any]) -> Q:
+    """Like `Exists`, which PostgreSQL may answer by reading the whole table for every chunk."""
+    return Q(IsNull(Subquery(rows.order_by().values("pk")[:1]), False))
+
+
+def paid_by(method: Method) -> Callable[[Terms], bool]:
+    return lambda terms: terms.method is method
+
+
+def has_standing_notice() -> Q:
+    """Some notice of the claim was not rejected."""
+    return any_of(_notices().exclude(state=Notice.State.REJECTED))
+
+
+def covered_after_all() -> QuerySet[Notice]:
+    """Rejected on arrival, before a payment that covers the loss was recorded or corrected."""
+    return Notice.objects.filter(UNCOVERED, occurred_on__gte=F("claim__application__cover_from"))
+
+
+def parcels_in_cover(on: date) -> QuerySet[Parcel]:
+    """Neither harvested, wholly lost nor past their last covered day: another loss may yet come."""
+    all_destroyed = (
+        Loss.objects.filter(
+            ~Q(notice__state=Notice.State.REJECTED),
+            notice__parcel=OuterRef("parcel"),
+            notice__occurred_on__lte=on,
+        )
+        .values("notice__parcel")
+        .annotate(lost=Sum("lost_kg") + _ROUNDING)
+        .values("lost")
+    )
+    struck = Notice.objects.filter(claim=OuterRef("claim"), occurred_on__lte=on)
+    wholly_lost = Appraisal.objects.filter(
+        Q(expected_kg__lte=all_destroyed) | (Q(final_kg=0) & any_of(struck)), parcel=OuterRef("pk")
+    )
+    standing = Parcel.objects.filter(cover_until__gte=on).exclude(harvested_on__lte=on)
+    return standing.filter(~any_of(wholly_lost))
+
+
+def _notices() -> QuerySet[Notice]:
+    """Those of the claim that have effect."""
+    return Notice.objects.filter(claim=OuterRef("pk")).exclude(state=Notice.State.INCOMPLETE)
+
+
+def _has_parcel(parcels: QuerySet[Parcel]) -> Q:
+    return any_of(parcels.filter(application=OuterRef("application_id")))
+
+
+def has_appraisal(agreement: str) -> Q:
+    """Of a parcel, or of a cooperative's costs."""
+    such = Q(claim=OuterRef("pk"), agreement=agreement)
+    return any_of(Appraisal.objects.filter(such)) | any_of(CostsAppraisal.objects.filter(such))
+
+
+UNPAID = Hold("unpaid", _("The premium has not been paid."), lambda on: _AWAITING_PAYMENT)
+
+# What a claim in force waits for. A method of indemnity adds its own at the end, with `paid_by`.
+HOLDS = (
+    Hold(
+        "no_notice",
+        _("It has no notice of loss that has effect."),
+        lambda on: ~any_of(_notices()),
+    ),
+    Hold(
+        "open_notice",
+        _("A notice of loss is neither appraised nor rejected."),
+        lambda on: any_of(_notices().exclude(state__in=_DECIDED)),
+    ),
+    Hold(
+        "covered_after_all",
+        _("A notice was rejected for lack of a cover that it turns out to have. Reinstate it."),
+        lambda on: any_of(covered_after_all().filter(claim=OuterRef("pk"))),
+    ),
+    Hold(
+        "unsigned",
+        _("An appraisal awaits the insured's agreement."),
+        lambda on: has_appraisal(Appraisal.Agreement.PENDING),
+    ),
+    Hold(
+        "disputed",
+        _("An appraisal is in dispute."),
+        lambda on: has_appraisal(Appraisal.Agreement.DISPUTED),
+    ),
+    Hold(
+        "in_cover",
+        _("A parcel is still covered: it is not yet harvested or wholly lost."),
+        lambda on: _has_parcel(parcels_in_cover(on)),
+    ),
+    Hold(
+        "documents",
+        _("Payment is suspended until the overdue documents are supplied."),
+        lambda on: Q(forfeited="") & any_of(suspending(on).filter(claim=OuterRef("pk"))),
+    ),
+    Hold(
+        "unappraised",
+        _("This line pays on the whole farm's yield, and a parcel has not been appraised."),
+        lambda on: (
+            has_standing_notice() & _has_parcel(Parcel.objects.filter(appraisal__final_kg=None))
+        ),
+        paid_by(Method.FARM_YIELD),
+    ),
+    *(
+        Hold(code, text, test, paid_by(Method.FIXED_COSTS))
+        for code, text, test in cooperative.HOLDS
+    ),
+)
+
+
+def due_claims(line: Line | None = None) -> QuerySet[Claim]:
+    """Never settled, or changed since they last were."""
+    claims = Claim.objects.filter(application__line=line) if line else Claim.objects.all()
+    return claims.exclude(SETTLED)
+
+
+def ready_claims(line: Line, on: date) -> QuerySet[Claim]:
+    return due_claims(line).exclude(Q(*hold_tests(line, on).values(), _connector=Q.OR))
+
+
+def hold_tests(line: Line, on: date) -> dict[str, Q]:
+    """By code. A claim whose insurance has lapsed waits for nothing: it is due nothing."""
+    versions = list(line.versions.exclude(published_at=None).defer("terms_data"))
+    tests = {UNPAID.code: UNPAID.test(on)}
+    for hold in HOLDS:
+        if bound := [version.pk for version in versions if hold.applies(version.terms)]:
+            tests[hold.code] = _IN_FORCE & Q(application__version__in=bound) & hold.test(on)
+    return tests
+
+
+def with_holds(
+    claims: QuerySet[Claim], line: Line, on: date, columns: Sequence[str | Q] = ()
+) -> list[tuple[tuple[Any, ...], list[str]]]:
+    """For each of these claims of one line: its `columns`, and the codes of what holds it back."""
+    tests, own = hold_tests(line, on), len(columns)
+    rows = claims.values_list(
+        *(
+            ExpressionWrapper(each, BooleanField()) if isinstance(each, Q) else each
+            for each in (*columns, *tests.values())
+        )
+    )
+    return [(row[:own], [*compress(tests, row[own:])]) for row in rows]
+
+
+def reasons(codes: Iterable[str]) -> list[str]:
+    texts = {hold.code: hold.text for hold in (UNPAID, *HOLDS)}
+    return [str(texts.get(code, code)) for code in codes]
+
+
+def holds_on(claim: Claim, on: date) -> list[str]:
+    """The codes of what one claim waits for; none if it is ready."""
+    ((_row, holds),) = with_holds(Claim.objects.filter(pk=claim.pk), claim.application.line, on)
+    return holds

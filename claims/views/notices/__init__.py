@@ -1,0 +1,1 @@
+"""Notices of loss, the claim that they open, and harvests."""

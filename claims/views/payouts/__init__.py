@@ -1,0 +1,1 @@
+"""Payout batches, transfers and sums to recover."""

@@ -1,0 +1,1 @@
+"""Settling claims: readiness, runs, settlements and their statements."""

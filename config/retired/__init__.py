@@ -1,0 +1,1 @@
+"""What a release offered and the product no longer calls. The table of moves leads here."""

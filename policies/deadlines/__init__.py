@@ -1,1 +1,0 @@
-"""The deadlines that follow from declarations and their payment."""

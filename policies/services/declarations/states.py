@@ -1,0 +1,23 @@
+"""Filters on applications by where they stand."""
+
+from datetime import date
+
+from django.db.models import F, Q
+
+from policies.models import Application
+
+SENT = Q(state=Application.State.SENT)
+
+DEFERRED = Q(state=Application.State.IN_FORCE, paid_on=None)
+
+UNPAID = SENT | DEFERRED
+
+# The applications whose receipts are on the books.
+BILLED = Q(state__in=(Application.State.SENT, Application.State.IN_FORCE))
+
+VOID = Q(state=Application.State.VOID)
+
+
+def running(today: date) -> Q:
+    """Leaves out a past plan's campaign that is being entered now: all its days have gone by."""
+    return Q(line__plan_year__gte=today.year) | Q(entered_at__year__lte=F("line__plan_year"))

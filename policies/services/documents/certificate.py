@@ -1,0 +1,62 @@
+"""The certificate of an application in force."""
+
+from collections.abc import Iterator
+
+from django.utils.translation import gettext as _
+
+from common import pdf
+from common.errors import Refusal
+from common.formats import format_date, format_units
+from policies.models import Application
+from policies.services.documents import cover_wording, parts
+from policies.services.documents.receipts import is_provisional
+
+
+def certificate(application: Application) -> pdf.Document:
+    if application.state != Application.State.IN_FORCE:
+        raise Refusal(_("Only an application in force has a certificate."))
+    return parts.document(_("Certificate of insurance"), application, _blocks(application))
+
+
+def _blocks(application: Application) -> Iterator[pdf.Block]:
+    terms = application.version.terms
+    yield pdf.notice(_certifies(application))
+    yield parts.facts([*parts.parties(application), *_particulars(application)])
+    yield from parts.parcels(application, with_cover=True)
+    yield pdf.heading(_("What is covered"))
+    covered = [cover_wording.what_is_covered(terms), *cover_wording.when_it_covers(terms)]
+    yield pdf.paragraph(" ".join(covered))
+    yield pdf.heading(_("How a loss is paid"))
+    yield from map(pdf.paragraph, cover_wording.how_it_pays(terms))
+    yield pdf.heading(_("If you have a loss"))
+    yield pdf.paragraph(" ".join(cover_wording.giving_notice(terms)))
+    if application.payees.all():
+        yield from parts.payees(application)
+    summary = _("This is a summary. The line's general and special conditions prevail.")
+    yield pdf.note(f"{summary} {application.line.order}")
+
+
+def _certifies(application: Application) -> str:
+    cover = parts.cooperative_cover(application)
+    ends = [parcel.cover_until for parcel in application.parcels.all()]
+    until = cover.cover_until if cover else max(ends, default=None)
+    days = {"since": format_date(application.cover_from), "until": format_date(until)}
+    text = _("The Agrupación certifies that this insurance gives cover from %(since)s.") % days
+    if until:
+        text += " " + _("Its last covered day is %(until)s at the latest.") % days
+    if cover and (is_provisional(application) or (cover.balance and cover.balance.owed)):
+        text += " " + _(
+            "It is cancelled unless the definitive declaration is signed and paid in time."
+        )
+    return text
+
+
+def _particulars(application: Application) -> parts.Facts:
+    yield _("signed on"), application.signed_on
+    if application.paid_on:
+        yield _("payment day"), application.paid_on
+    else:
+        yield _("payment deferred until"), application.deferred_until
+    capital = format_units(application.capital, application.currency)
+    yield _("insured capital"), _("To be fixed") if is_provisional(application) else capital
+    yield from parts.modality(application)

@@ -1,0 +1,148 @@
+"""What the policy documents have in common."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from django.db.models import Exists, OuterRef, Prefetch, QuerySet
+from django.utils.text import capfirst
+from django.utils.translation import gettext as _
+
+from common import pdf
+from common.formats import format_date, format_number, format_units
+from policies.models import Adjustment, Application, CooperativeCover, Parcel, Remesa
+from policies.models.declarations import LIVE
+from tariffs import rules, wording
+from tariffs.models import Line, LineVersion
+
+Facts = Iterable[tuple[Any, Any]]
+# Set by `loaded`: a rise in its premium, billed after it was paid, is still owed.
+OWES_MORE = "owes_more"
+
+
+def loaded(applications: QuerySet[Application]) -> Iterator[Application]:
+    """With all that a document prints, in a few queries for each 500."""
+    version = Prefetch("version", LineVersion.objects.defer("terms_data"))
+    unpaid = Adjustment.objects.filter(
+        application=OuterRef("pk"), remesa__kind=Remesa.Kind.BALANCE, remesa__owed__gt=0
+    )
+    rows = applications.select_related("insured", "cooperative__balance")
+    rows = rows.annotate(**{OWES_MORE: Exists(unpaid)})
+    return rows.prefetch_related(
+        "line", "tomador", "colectivo", "remesa", "parcels", "payees", version
+    ).iterator(chunk_size=500)
+
+
+def cooperative_cover(application: Application) -> CooperativeCover | None:
+    return getattr(application, "cooperative", None)
+
+
+def watermark(line: Line, state: str = "") -> str:
+    return " · ".join(filter(None, [state, _("invented sample") if line.invented else ""]))
+
+
+def document(title: str, application: Application, blocks: Iterable[pdf.Block]) -> pdf.Document:
+    is_valid = application.state in LIVE and application.state != Application.State.DRAFT
+    return pdf.Document(
+        title,
+        list(blocks),
+        reference=application.reference,
+        subtitle=application.line,
+        watermark=watermark(application.line, "" if is_valid else application.get_state_display()),
+        footer=f"{title} · {application.insured}",
+    )
+
+
+def facts(pairs: Facts, columns: int = 3) -> pdf.Block:
+    return pdf.key_values([(capfirst(label), value) for label, value in pairs], columns)
+
+
+def parties(application: Application) -> list[tuple[Any, Any]]:
+    insured, tomador, colectivo = application.insured, application.tomador, application.colectivo
+    return [
+        (_("insured"), insured.name),
+        (_("NIF"), application.nif),
+        (_("address"), insured.address),
+        (_("Tomador"), tomador.name),
+        (_("Tomador's NIF"), tomador.nif),
+        (_("colectivo"), colectivo.reference if colectivo else _("Individual policy")),
+    ]
+
+
+def modality(application: Application) -> Facts:
+    if code := application.modality:
+        yield (
+            _("modality"),
+            f"{code} · {wording.row_label(application.version.terms.modalities, code)}",
+        )
+
+
+def payees(application: Application) -> Iterator[pdf.Block]:
+    yield pdf.heading(_("Lender and beneficiary"))
+    rows = [
+        (
+            payee.get_kind_display(), payee.name, payee.nif,
+            format_units(payee.outstanding, application.currency) if payee.outstanding else "",
+        )
+        for payee in application.payees.all()
+    ]  # fmt: skip
+    if rows:
+        headers = [_("kind"), _("name"), _("NIF"), _("loan outstanding")]
+        yield table(headers, rows, right=[3])
+    else:
+        yield pdf.paragraph(_("None is named. Any indemnity is paid to the insured."))
+
+
+def table(headers: Sequence[str], rows: Iterable[Sequence[Any]], **options: Any) -> pdf.Block:
+    return pdf.table([capfirst(header) for header in headers], rows, **options)
+
+
+def parcels(application: Application, *, with_cover: bool) -> Iterator[pdf.Block]:
+    """The last columns give either each parcel's cover, or its rate and premium."""
+    rows = list(application.parcels.all())
+    if not rows:
+        return
+    terms, currency = application.version.terms, application.currency
+    headers = [
+        _("No."), _("Place"), _("Polygon / parcel"), _("crop"), _("area (ha)"), "kg/ha",
+        f"{currency.symbol}/kg", _("insured capital"),
+        *([_("Covered until")] if with_cover else [_("rate"), _("premium")]),
+    ]  # fmt: skip
+    body = [
+        [
+            parcel.number, _place(parcel, terms), _cadastre(parcel), _crop(parcel, terms),
+            parcel.area_ha, parcel.yield_kg_ha, parcel.price,
+            format_units(parcel.capital, currency),
+            *(
+                [format_date(parcel.cover_until)]
+                if with_cover
+                else [format_number(parcel.rate, 2), format_units(parcel.premium, currency)]
+            ),
+        ]
+        for parcel in rows
+    ]  # fmt: skip
+    total = [
+        "", _("Total"), "", "", sum(parcel.area_ha for parcel in rows), "", "",
+        format_units(application.capital, currency),
+        *([""] if with_cover else ["", format_units(application.premium, currency)]),
+    ]  # fmt: skip
+    yield pdf.heading(capfirst(_("parcels")))
+    yield table(headers, body, right=range(4, len(headers)), total=total)
+
+
+def _place(parcel: Parcel, terms: rules.Terms) -> str:
+    local = ", ".join(
+        filter(None, [parcel.municipality, wording.row_label(terms.zones, parcel.zone)])
+    )
+    return f"{local}\n{parcel.comarca_name} ({parcel.province_name})".strip()
+
+
+def _cadastre(parcel: Parcel) -> str:
+    if parcel.no_cadastre:
+        return _("No cadastre")
+    return f"{parcel.polygon or '—'} / {parcel.parcel or '—'}"
+
+
+def _crop(parcel: Parcel, terms: rules.Terms) -> str:
+    notes = [_("Irrigated")] if parcel.irrigated else []
+    notes += [wording.row_label(terms.protections, code) for code in parcel.protections.split()]
+    return "\n".join([wording.row_label(terms.crops, parcel.crop), *notes])

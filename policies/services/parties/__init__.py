@@ -1,0 +1,1 @@
+"""Tomadores, their clerks and tokens, the insured, and everyone's bank account."""

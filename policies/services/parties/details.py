@@ -1,0 +1,43 @@
+"""Editing the details of a tomador or an insured."""
+
+from zlib import crc32
+
+from django.db import transaction
+from django.utils.translation import gettext_noop
+
+from office.models import User
+from office.services import audit
+from policies.models import Insured, Tomador
+from policies.services.locks import require_revision
+from policies.services.parties.ibans import lock_holder, request_iban
+
+CONTACT_FIELDS = ("name", "address", "phone", "email")
+
+
+def revision_of(party: Insured | Tomador) -> int:
+    """A number that moves whenever the details do, by whichever path they were changed."""
+    values = [getattr(party, name) for name in (*CONTACT_FIELDS, "iban", "pending_iban")]
+    return crc32(repr(values).encode())
+
+
+@transaction.atomic
+def update_party(
+    *,
+    party: Insured | Tomador,
+    by: User | None,
+    iban: str = "",
+    revision: int | None = None,
+    **contact: str,
+) -> Insured | Tomador:
+    """`contact` holds any of `CONTACT_FIELDS`; here a blank clears the detail."""
+    lock_holder(party)
+    require_revision(revision_of(party), revision)
+    changes = {name: value for name, value in contact.items() if getattr(party, name) != value}
+    if changes:
+        for name, value in changes.items():
+            setattr(party, name, value)
+        party.search_text = party.searchable(party.nif, party.name)
+        party.save(update_fields=[*CONTACT_FIELDS, "search_text"])
+        audit.record(by, gettext_noop("Details changed"), party, **changes)
+    request_iban(holder=party, iban=iban, by=by)
+    return party

@@ -1,0 +1,77 @@
+"""A change of IBAN waits for staff's confirmation. Until then payouts to that payee are held."""
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from common.errors import Refusal
+from office.models import User
+from office.services import audit
+from policies.models import Insured, Payee, Tomador
+from policies.services.locks import lock_tomador
+from policies.services.parties.insured import IBAN_CHANGE_ASKED
+
+Holder = Insured | Tomador | Payee
+
+
+def tomador_of(holder: Holder) -> Tomador:
+    if isinstance(holder, Payee):
+        return holder.application.tomador
+    return holder.tomador if isinstance(holder, Insured) else holder
+
+
+def lock_holder(holder: Holder) -> None:
+    """Lock its tomador, and read it afresh."""
+    lock_tomador(tomador_of(holder).pk)
+    try:
+        holder.refresh_from_db()
+    except holder.DoesNotExist:
+        raise Refusal(_("This record no longer exists.")) from None
+
+
+@transaction.atomic
+def request_iban(*, holder: Holder, iban: str, by: User | None) -> None:
+    """A blank changes nothing. Giving the account in use withdraws a pending change."""
+    lock_holder(holder)
+    pending = "" if iban == holder.iban else iban
+    if not iban or pending == holder.pending_iban:
+        return
+    if pending:
+        audit.record(by, IBAN_CHANGE_ASKED, holder, old=holder.iban or "—", new=pending)
+    else:
+        action = gettext_noop("Change of IBAN to %(new)s withdrawn")
+        audit.record(by, action, holder, new=holder.pending_iban)
+    holder.pending_iban = pending
+    holder.save(update_fields=["pending_iban"])
+
+
+@transaction.atomic
+def decide_iban(*, holder: Holder, iban: str, confirmed: bool, by: User | None) -> None:
+    """`iban` is the one that staff checked, so that a later request is never confirmed unseen."""
+    if by is not None and not by.works_for_pool:
+        raise Refusal(_("Only staff decide on a change of IBAN."))
+    lock_holder(holder)
+    if not iban or iban != holder.pending_iban:
+        raise Refusal(_("That change was already decided, or another has been requested since."))
+    _settle(holder, iban, confirmed, by)
+    if confirmed and (twin := _other_record(holder)) and twin.iban != iban:
+        _settle(twin, iban, confirmed, by)
+
+
+def _other_record(holder: Holder) -> Holder | None:
+    """An individual policyholder is on record as tomador and as insured, with one account."""
+    tomador = tomador_of(holder)
+    if isinstance(holder, Payee) or tomador.kind != Tomador.Kind.INDIVIDUAL:
+        return None
+    return tomador if isinstance(holder, Insured) else holder.insured.filter(nif=holder.nif).first()
+
+
+def _settle(holder: Holder, iban: str, confirmed: bool, by: User | None) -> None:
+    action = gettext_noop("Change of IBAN from %(old)s to %(new)s rejected")
+    old = holder.iban or "—"
+    if confirmed:
+        action = gettext_noop("Change of IBAN from %(old)s to %(new)s confirmed")
+        holder.iban = iban
+    holder.pending_iban = ""
+    holder.save(update_fields=["iban", "pending_iban"])
+    audit.record(by, action, holder, old=old, new=iban)

@@ -1,0 +1,1 @@
+"""Premium payments: recording them, the cover that they buy, and reversing them."""

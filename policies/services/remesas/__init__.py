@@ -1,0 +1,1 @@
+"""Sending applications as a remesa, and what the remesa owes."""

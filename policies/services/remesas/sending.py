@@ -1,0 +1,194 @@
+"""Sending drafts as a remesa, and taking an unpaid one back."""
+
+from collections.abc import Collection
+from datetime import date
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Count, Max, Q, QuerySet
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from common.backlog import writing_behind
+from common.chunks import chunks
+from common.errors import Problem, Refusal, refuse_any
+from common.formats import format_date, format_units
+from office.models import User
+from office.services import audit, deadlines
+from policies.models import Adjustment, Application, Colectivo, Remesa, Tomador
+from policies.services import ledger
+from policies.services.declarations.pending_remesas import PendingRemesa
+from policies.services.declarations.pricing import raise_revision, reprice, requote_drafts
+from policies.services.declarations.states import BILLED, SENT
+from policies.services.locks import lock_tomador
+from policies.services.remesas.billing import adjust, audit_each, difference, issue_remesa
+from policies.services.remesas.debts import debt_of, refresh
+from policies.services.sums import totals
+from tariffs.models import Line
+
+_NAMED_AT_MOST = 20
+# A draft can be rewritten or discarded, which what has a claim or a change on record cannot.
+_TIED = (
+    Q(loss_declared=True)
+    | Q(is_substitute=True)
+    | Q(endorsements__isnull=False)
+    | Q(change_requests__isnull=False)
+)
+Drafts = QuerySet[Application]
+
+
+def blocks_to_sending(colectivo: Colectivo) -> list[Problem]:
+    """Why the colectivo's drafts could not all be sent now; empty if they can."""
+    drafts = colectivo.applications.filter(state=Application.State.DRAFT)
+    return _unsigned(drafts) if drafts.exists() else [Problem(_("There are no drafts to send."))]
+
+
+@transaction.atomic
+def send_remesa(
+    *,
+    tomador: Tomador,
+    line: Line,
+    application_ids: Collection[int] | None = None,
+    today: date,
+    by: User | None,
+    seen_payable: int | None = None,
+) -> Remesa:
+    """Send the chosen drafts, or all the colectivo's. `seen_payable` is the total the user saw."""
+    lock_tomador(tomador.pk)
+    _hold_campaign_open(line.pk)
+    parts, colectivo = chosen_drafts(tomador, line, application_ids)
+    signed_on = max(part.aggregate(day=Max("signed_on"))["day"] for part in parts)
+    if signed_on > today:
+        raise Refusal(
+            _("A draft is signed on %(day)s, still to come.") % {"day": format_date(signed_on)}
+        )
+    count = size_with(colectivo, parts)
+    if count is not None:
+        for part in parts:
+            stale = part.exclude(insured_count=count).values_list("pk", flat=True)
+            reprice(list(stale), insured_count=count)
+    sums = [totals(part) for part in parts]
+    amounts: dict[str, Any] = {name: sum(each[name] for each in sums) for name in sums[0]}
+    if seen_payable not in (None, amounts["payable"]):
+        raise Refusal(_("The drafts changed while you were looking. Check the new totals."))
+    remesa = issue_remesa(
+        colectivo or parts[0].get(), on=signed_on, by=by, colectivo=colectivo,
+        insured_count=count, application_count=sum(part.count() for part in parts), **amounts,
+    )  # fmt: skip
+    for part in parts:
+        raise_revision(part, state=Application.State.SENT, remesa=remesa)
+    _note_sending(remesa, by)
+    members = remesa.applications.values_list("pk", "nif")
+    with writing_behind():
+        audit_each(by, gettext_noop("Sent in remesa %(remesa)s"), members, remesa=remesa.reference)
+    if colectivo:
+        requote_drafts(colectivo)
+    return remesa
+
+
+def bill_batch(
+    batch: PendingRemesa, colectivo: Colectivo, insured_count: int | None, by: User | None
+) -> Remesa:
+    """Issue the remesa of the applications that `declare` stored in the batch."""
+    _hold_campaign_open(colectivo.line_id)
+    sent = Application.objects.filter(remesa_id=batch.remesa_id)
+    facts = sent.aggregate(day=Max("signed_on"), count=Count("pk"))
+    remesa = issue_remesa(
+        colectivo, by=by, pk=batch.remesa_id, colectivo=colectivo, insured_count=insured_count,
+        on=facts["day"], application_count=facts["count"], **totals(sent),
+    )  # fmt: skip
+    _note_sending(remesa, by)
+    deadlines.refresh(Colectivo, [colectivo.pk])
+    return remesa
+
+
+def _hold_campaign_open(line_id: int) -> None:
+    # Held first, so that the campaign cannot be closed between this check and the booking.
+    ledger.open_period_id(line_id)
+    ledger.require_open_campaign(line_id)
+
+
+def _note_sending(remesa: Remesa, by: User | None) -> None:
+    refresh(remesa)
+    payable = format_units(remesa.payable, remesa.currency)
+    audit.record(by, gettext_noop("Remesa sent, with %(payable)s to pay"), remesa, payable=payable)
+
+
+def chosen_drafts(
+    tomador: Tomador, line: Line, ids: Collection[int] | None
+) -> tuple[list[Drafts], Colectivo | None]:
+    """The drafts, if they can go together, in parts small enough to name in a query."""
+    drafts: Drafts = tomador.applications.filter(line=line, state=Application.State.DRAFT)
+    colectivo = Colectivo.objects.filter(tomador=tomador, line=line).first()
+    parts = [drafts.filter(colectivo=colectivo)] if ids is None else _named(drafts, set(ids))
+    found = sum(part.count() for part in parts)
+    if not found:
+        raise Refusal(_("There are no drafts to send."))
+    if any(part.filter(colectivo=None).exists() for part in parts):
+        if found > 1:
+            raise Refusal(_("An individual policy is sent on its own."))
+        colectivo = None
+    refuse_any([problem for part in parts for problem in _unsigned(part)])
+    return parts, colectivo
+
+
+def _named(drafts: Drafts, ids: set[int]) -> list[Drafts]:
+    stored = set(drafts.values_list("pk", flat=True))
+    if not ids <= stored:
+        raise Refusal(_("Some of these drafts have already been sent or discarded."))
+    if ids == stored:
+        return [drafts]
+    # By key alone: given the other conditions, a planner may read every draft for each part.
+    return [Application.objects.filter(pk__in=chunk) for chunk in chunks(sorted(ids))]
+
+
+def size_with(colectivo: Colectivo | None, parts: list[Drafts]) -> int | None:
+    """The distinct insured that the colectivo has once these drafts are sent."""
+    if colectivo is None:
+        return None
+    nifs: set[str] = set()
+    for part in (colectivo.applications.filter(BILLED), *parts):
+        nifs.update(part.values_list("nif", flat=True).iterator())
+    return len(nifs)
+
+
+@transaction.atomic
+def withdraw_remesa(*, remesa: Remesa, today: date, by: User | None) -> None:
+    """Turn an unpaid remesa's applications back into drafts."""
+    lock_tomador(remesa.tomador_id)
+    remesa.refresh_from_db()
+    if not can_withdraw(remesa):
+        raise Refusal(_("Only a remesa with no payment and no declared loss can be withdrawn."))
+    sent = remesa.applications.filter(SENT)
+    change = difference({}, totals(sent))
+    action = gettext_noop("Remesa %(remesa)s withdrawn")
+    audit_each(by, action, sent.values_list("pk", "nif"), remesa=remesa.reference)
+    audit.record(by, action, remesa, remesa=remesa.reference)
+    alone = list(sent.filter(colectivo=None).values_list("pk", flat=True))
+    raise_revision(sent, state=Application.State.DRAFT, remesa=None)
+    deadlines.refresh(Application, alone)
+    adjust(remesa, change, reason=Adjustment.Reason.WITHDRAWN, on=today, by=by)
+    if remesa.colectivo:
+        requote_drafts(remesa.colectivo)
+
+
+def can_withdraw(remesa: Remesa) -> bool:
+    return (
+        remesa.kind == Remesa.Kind.APPLICATIONS
+        and remesa.state == Remesa.State.AWAITING
+        and not debt_of([remesa]).funds
+        and not remesa.applications.filter(_TIED).exists()
+    )
+
+
+def _unsigned(drafts: Drafts) -> list[Problem]:
+    unsigned = drafts.filter(signed_on=None).order_by("pk")
+    problems = [
+        Problem(
+            _("%(name)s (%(nif)s) has not signed the declaration.") % {"name": name, "nif": nif}
+        )
+        for name, nif in unsigned.values_list("insured__name", "nif")[:_NAMED_AT_MOST]
+    ]
+    if len(problems) == _NAMED_AT_MOST and (rest := unsigned.count() - _NAMED_AT_MOST):
+        problems.append(Problem(_("Further unsigned drafts: %(count)s.") % {"count": rest}))
+    return problems

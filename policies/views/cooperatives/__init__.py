@@ -1,0 +1,1 @@
+"""A cooperative's cover for its fixed costs."""

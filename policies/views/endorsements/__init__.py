@@ -1,0 +1,1 @@
+"""Changes to an application that was sent."""

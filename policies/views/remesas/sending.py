@@ -1,0 +1,132 @@
+"""Choosing drafts, seeing what they come to, and sending them."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import django_tables2 as tables
+from django.contrib import messages
+from django.db.models import QuerySet
+from django.http import Http404, HttpRequest
+from django.http.response import HttpResponseBase
+from django.shortcuts import redirect, render
+from django.urls import path, reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from common.errors import Refusal
+from office.access import allow, signed_in
+from office.lists import BulkAction, DayColumn, ListPage, MoneyColumn, Table, selected_ids
+from office.models import Role
+from office.pages import run_action
+from policies.models import Application, Colectivo, Remesa
+from policies.services.payments.large_remesas import is_long_to_send, queue_sending
+from policies.services.remesas.quotes import quote_remesa
+from policies.services.remesas.sending import send_remesa
+from policies.views.declarations.applications import visible_application
+from policies.views.declarations.colectivos import visible_colectivo
+
+_SENT = _("Sent. There is no cover until it is paid.")
+
+
+class MemberTable(Table):
+    reference = tables.Column(
+        _("Reference"), linkify=True, order_by="pk", attrs={"td": {"class": "text-nowrap"}}
+    )
+    name = tables.Column(_("insured"), accessor="insured__name", order_by="insured__search_text")
+    nif = tables.Column()
+    signed_on = DayColumn()
+    payable = MoneyColumn()
+
+
+def members(applications: QuerySet[Application]) -> QuerySet[Application]:
+    return applications.defer("receipt_steps").select_related("insured", "line").order_by("pk")
+
+
+def _signed_drafts(colectivo: Colectivo) -> QuerySet[Application]:
+    return colectivo.applications.filter(state=Application.State.DRAFT).exclude(signed_on=None)
+
+
+class DraftChoice(ListPage):
+    roles = (Role.CLERK, Role.STAFF)
+    title = _("Choose the drafts to send")
+    intro = _("Only signed drafts are listed. You will see the totals before anything is sent.")
+    table_class = MemberTable
+    search_fields = ("insured__search_text",)
+    search_hint = _("Name or NIF")
+    empty_title = _("There are no drafts to send.")
+    per_page = 500
+
+    @cached_property
+    def colectivo(self) -> Colectivo:
+        return visible_colectivo(self.request, self.kwargs["pk"])
+
+    def get_queryset(self) -> QuerySet[Application]:
+        return members(_signed_drafts(self.colectivo))
+
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        return context | {"crumbs": [(self.colectivo, self.colectivo.get_absolute_url())]}
+
+    def get_bulk_actions(self) -> Sequence[BulkAction]:
+        url = reverse("policies:send_colectivo", args=[self.colectivo.pk])
+        return [BulkAction(_("Review the remesa"), url)]
+
+
+@allow(Role.CLERK, Role.STAFF)
+def send_colectivo(request: HttpRequest, pk: int) -> HttpResponseBase:
+    """Shows the chosen drafts, or all the signed ones; sends them once their total is confirmed."""
+    colectivo = visible_colectivo(request, pk)
+    drafts = colectivo.applications.filter(state=Application.State.DRAFT)
+    unsigned = drafts.filter(signed_on=None)
+    chosen = selected_ids(request) if "selected" in request.POST else []
+    ids = chosen or None
+    if not chosen and unsigned.exists():
+        ids = list(_signed_drafts(colectivo).values_list("pk", flat=True))
+        if not ids:
+            messages.error(request, _("No draft is signed yet. Date the signatures first."))
+            return redirect(colectivo)
+    if (seen := request.POST.get("payable", "")[:18]).isdecimal():
+        if is_long_to_send(colectivo):
+            by = signed_in(request)
+            return redirect(
+                queue_sending(colectivo=colectivo, ids=ids, seen_payable=int(seen), by=by)
+            )
+        return run_action(
+            request, lambda: _send(request, colectivo, ids, int(seen)), done=_SENT, back=colectivo
+        )
+    try:
+        quote = quote_remesa(colectivo, ids)
+    except Refusal as refusal:
+        messages.error(request, str(refusal))
+        return redirect(colectivo)
+    context = {
+        "colectivo": colectivo,
+        "currency": colectivo.line.currency,
+        "quote": quote,
+        "chosen": chosen,
+        "left_out": drafts.count() - quote.applications,
+        "unsigned": members(unsigned)[:10],
+    }
+    return render(request, "policies/remesas/send.html", context)
+
+
+@allow(Role.CLERK, Role.STAFF)
+def send_policy(request: HttpRequest, pk: int) -> HttpResponseBase:
+    policy = visible_application(request, pk)
+    if policy.colectivo_id or not policy.parcel_count:
+        raise Http404
+    return run_action(request, lambda: _send(request, policy, [pk], None), done=_SENT, back=policy)
+
+
+def _send(request: HttpRequest, owner: Any, ids: list[int] | None, seen: int | None) -> Remesa:
+    return send_remesa(
+        tomador=owner.tomador, line=owner.line, application_ids=ids,
+        seen_payable=seen, today=timezone.localdate(), by=signed_in(request),
+    )  # fmt: skip
+
+
+urlpatterns = [
+    path("colectivos/<int:pk>/enviar/", send_colectivo, name="send_colectivo"),
+    path("colectivos/<int:pk>/enviar/elegir/", DraftChoice.as_view(), name="choose_drafts"),
+    path("aplicaciones/<int:pk>/enviar/", send_policy, name="send_policy"),
+]
