@@ -62,7 +62,10 @@ def _sources() -> list[Source]:
 
 
 def balance_differences() -> Iterator[Difference]:
-    """The bank's account is left: every entry has two sides, so it agrees if all the others do."""
+    """Compare each tomador's ledger balances with the records that they stand for.
+
+    The bank's account is left: every entry has two sides, so it agrees if all the others do.
+    """
     label = Tomador._meta.label_lower
     for ids in chunks(Tomador.objects.order_by("pk").values_list("pk", flat=True).iterator()):
         span = (ids[0], ids[-1])

@@ -1,3 +1,5 @@
+"""Checking the books, and wording what does not agree."""
+
 import logging
 from collections import Counter
 from collections.abc import Iterator
@@ -33,6 +35,8 @@ logger = logging.getLogger(__name__)
 
 
 class WordedDifference(NamedTuple):
+    """A difference as a person reads it, with its amounts in the line's currency."""
+
     code: str
     line: str
     record: str
@@ -43,7 +47,7 @@ class WordedDifference(NamedTuple):
 
 
 def differences() -> list[Difference]:
-    """All of them, without recording a check."""
+    """Find everything in the books that does not agree, without recording a check."""
     with snapshot():
         return [difference for test in TESTS for difference in test()]
 
@@ -69,6 +73,7 @@ def check_books(*, by: User | None, progress: Progress = lambda done, total: Non
 
 
 def worded_differences(check: BooksCheck) -> Iterator[WordedDifference]:
+    """Word the differences that a recorded check listed."""
     lines = Line.objects.in_bulk()
     for each in map(Difference._make, check.listed):
         line = lines.get(each.line_id)

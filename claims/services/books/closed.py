@@ -9,6 +9,7 @@ from claims.services.closing.figures import figures_of
 
 
 def closed_differences() -> Iterator[Difference]:
+    """Compare each closed period's ledger with the balances frozen at its close."""
     for close in Close.objects.select_related("period").order_by("pk"):
         frozen = figures_of(close).balances
         _count, booked = trial_balance(close.period.entries.all())

@@ -30,7 +30,9 @@ PROBLEMS = {
 
 
 class Difference(NamedTuple):
-    """`expected` is recomputed and `found` is stored, both in units of the line's currency.
+    """A stored amount that does not agree with what it is worked out from.
+
+    `expected` is recomputed and `found` is stored, both in units of the line's currency.
 
     `detail` names a field of the model or an account, or else is text to show as it is.
     """

@@ -17,10 +17,12 @@ Entries = dict[tuple[int, str], tuple[int, Posting]]
 
 
 def document_models() -> list[Any]:
+    """The models whose rows post to the ledger."""
     return [model for model in apps.get_models() if issubclass(model, Document)]
 
 
 def entry_differences() -> Iterator[Difference]:
+    """Find ledger entries that are missing, extra, or unlike what their document posts."""
     models = {model._meta.label_lower: model for model in document_models()}
     for label, model in models.items():
         yield from _of_model(label, model)

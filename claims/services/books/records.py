@@ -36,6 +36,7 @@ from tariffs.models import Line
 
 
 def application_differences() -> Iterator[Difference]:
+    """Compare applications' totals with their parcels, and colectivos' with their members'."""
     # A cooperative's own cover has no parcels.
     crops = Application.objects.filter(parcel_count__gt=0)
     for field in ("capital", "premium"):
@@ -45,6 +46,7 @@ def application_differences() -> Iterator[Difference]:
 
 
 def collection_differences() -> Iterator[Difference]:
+    """Compare remesas, payments and reversals with the records beneath them."""
     remesas, adjustments = Remesa.objects.all(), Adjustment.objects.all()
     allocations, refunds = Allocation.objects.all(), Refund.objects.all()
     net = F("premium") + F("surcharges") - F("bonuses") - F("subsidy") - F("regional_subsidy")
@@ -61,6 +63,7 @@ def collection_differences() -> Iterator[Difference]:
 
 
 def settlement_differences() -> Iterator[Difference]:
+    """Compare claims with their settlements, and settlements with their steps."""
     settlements = Settlement.objects.all()
     total = summed(settlements, "claim")
     yield from unequal("settlements", Claim.objects.all(), "settled", total, "application__line")
@@ -70,6 +73,7 @@ def settlement_differences() -> Iterator[Difference]:
 
 
 def payout_differences() -> Iterator[Difference]:
+    """Compare what claims and transfers show as paid with their payouts and recoveries."""
     standing, recoveries = Payout.objects.filter(returned=None), Recovery.objects.all()
     claims, line = Claim.objects.all(), "application__line"
     netted = summed(Payment.objects.all(), "application", of="application")

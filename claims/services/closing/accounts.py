@@ -26,15 +26,18 @@ class PeriodAccounts(NamedTuple):
 
 
 def closes_of(line: Line) -> list[Close]:
+    """A line's closes, oldest first."""
     closes = line.closes.select_related("period", "version", "entered_by")
     return list(closes.order_by("period__number"))
 
 
 def as_closed(close: Close) -> PeriodAccounts:
+    """A closed period's accounts, from the figures frozen at its close."""
     return PeriodAccounts(close.line, close.period.number, close.version, figures_of(close), close)
 
 
 def open_entries(line: Line) -> QuerySet[LedgerEntry]:
+    """The ledger entries of the line's open period."""
     return LedgerEntry.objects.filter(period__line=line, period__closed_on=None)
 
 
@@ -51,7 +54,10 @@ def trial_balance(entries: QuerySet[LedgerEntry]) -> tuple[int, dict[str, int]]:
 
 
 def open_period_accounts(line: Line) -> PeriodAccounts:
-    """Corrections keep the terms that the campaign was closed on."""
+    """Work out the figures of the line's open period.
+
+    Corrections keep the terms that the campaign was closed on.
+    """
     closes = closes_of(line)
     version = closes[0].version if closes else version_in_use(line)
     earlier, terms = [figures_of(close) for close in closes], version.terms

@@ -21,7 +21,10 @@ State = Application.State
 
 
 class Point(NamedTuple):
-    """`count_open(line, today)` gives how many are open. `url(line)` is where that work is done."""
+    """One thing to check before closing a period.
+
+    `count_open(line, today)` gives how many are open. `url(line)` is where that work is done.
+    """
 
     code: str
     text: object
@@ -32,6 +35,8 @@ class Point(NamedTuple):
 
 
 class Item(NamedTuple):
+    """A point of the checklist, with how many are open in one line."""
+
     code: str
     text: object
     blocks: bool

@@ -14,6 +14,7 @@ from common.sheets.writers import HEADER_STYLE, Book
 
 
 def facts_of(reckoning: PeriodAccounts) -> list[tuple[str, str]]:
+    """The labelled facts that head a period's accounts: line, version, currency and close."""
     close = reckoning.close
     return [
         (_("Line"), str(reckoning.line)),
@@ -25,6 +26,7 @@ def facts_of(reckoning: PeriodAccounts) -> list[tuple[str, str]]:
 
 
 def close_pdf(reckoning: PeriodAccounts) -> pdf.Document:
+    """A period's accounts as a PDF, marked provisional while the period is open."""
     blocks = [pdf.key_values(facts_of(reckoning))]
     for part in parts_of(reckoning):
         blocks.append(pdf.heading(part.title))
@@ -44,7 +46,7 @@ def close_pdf(reckoning: PeriodAccounts) -> pdf.Document:
 
 
 def close_workbook(reckoning: PeriodAccounts) -> bytes:
-    """A sheet for each part, after one that says whose figures they are."""
+    """A period's accounts as a workbook: a cover sheet, then a sheet for each table."""
     cover = Part(period_title(reckoning.number), rows=facts_of(reckoning))
     out = io.BytesIO()
     book = Book(out)

@@ -31,6 +31,8 @@ class SubsidyRow(BaseModel):
 
 
 class CoinsurerRow(BaseModel):
+    """One coinsurer's share of the premium, bonuses and indemnities."""
+
     name: str
     pct: Decimal
     premium: int
@@ -39,7 +41,9 @@ class CoinsurerRow(BaseModel):
 
 
 class ReserveMovement(BaseModel):
-    """`carried` is the balance that the campaign began with, and `past_claims` goes by plan year.
+    """What a period adds to the cumulative reserve, and draws from it.
+
+    `carried` is the balance that the campaign began with, and `past_claims` goes by plan year.
 
     Corrections keep both, so that the year can be worked out again as it would have been.
     """
@@ -57,6 +61,8 @@ class ReserveMovement(BaseModel):
 
 
 class Figures(BaseModel):
+    """All the figures of one period, as its close stores them."""
+
     entries: int
     # Debits less credits.
     balances: dict[str, int]

@@ -1,3 +1,5 @@
+"""Closing a line's open period."""
+
 from datetime import date
 
 from django.db import transaction

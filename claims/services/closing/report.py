@@ -16,7 +16,10 @@ from tariffs import wording
 
 
 class Part(NamedTuple):
-    """Amounts are Decimals and counts are integers. A part with no rows says why in its notes."""
+    """One titled table of the closing report.
+
+    Amounts are Decimals and counts are integers. A part with no rows says why in its notes.
+    """
 
     title: str
     headers: Sequence[str] = ()
@@ -31,12 +34,14 @@ class Part(NamedTuple):
 
 
 def shown(cell: Any) -> str:
+    """A table's cell as text, with numbers in the reader's format."""
     if isinstance(cell, Decimal):
         return format_number(cell, -min(0, int(cell.as_tuple().exponent)))
     return format_number(cell) if isinstance(cell, int) else str(cell)
 
 
 def parts_of(reckoning: PeriodAccounts) -> list[Part]:
+    """The tables of a period's closing report, in order."""
     report = _Report(reckoning)
     return [
         report.state_subsidy(),

@@ -13,7 +13,7 @@ from tariffs.models import Line
 
 
 def family_of(line: Line) -> QuerySet[Line]:
-    """Invented samples never feed a real reserve."""
+    """The lines that share this line's reserve. Invented samples never feed a real reserve."""
     return Line.objects.filter(family=line.family, invented=line.invented)
 
 

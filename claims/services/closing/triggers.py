@@ -36,6 +36,7 @@ _SQLITE = (
 
 
 def install(using: str = DEFAULT_DB_ALIAS, **_signal: Any) -> None:
+    """Create the triggers, if the ledger's table exists."""
     connection = connections[using]
     if _ENTRIES in connection.introspection.table_names():
         with connection.cursor() as cursor:
@@ -44,7 +45,7 @@ def install(using: str = DEFAULT_DB_ALIAS, **_signal: Any) -> None:
 
 
 def lift(using: str = DEFAULT_DB_ALIAS, **_signal: Any) -> None:
-    """Before a migration: neither database can freely alter a table that a trigger names."""
+    """Drop the triggers before a migration: a table that one names cannot be freely altered."""
     connection = connections[using]
     with connection.cursor() as cursor:
         for name, table in _TRIGGERS.items():

@@ -33,7 +33,10 @@ _SIGNED: dict[str, str] = {
 
 
 def answers_for(appraisal: CostsAppraisal, user: User | None) -> list[Any]:
-    """Only the Agrupación records the experts' decision."""
+    """The answers that this user may record on a valuation.
+
+    Only the Agrupación records the experts' decision.
+    """
     answers = ANSWERS.get(appraisal.agreement, ())
     return [each for each in answers if each != Agreement.FINAL or not user or user.works_for_pool]
 
@@ -50,7 +53,10 @@ def sign_acta(
     today: date,
     by: User | None,
 ) -> CostsActa:
-    """`revision` is the claim's when the figures were shown to whoever signs."""
+    """Record the answer to a valuation, and keep its acta.
+
+    `revision` is the claim's when the figures were shown to whoever signs.
+    """
     claim = locked(claim, revision)
     appraisal = CostsAppraisal.objects.filter(claim=claim).first()
     if appraisal is None or claim.notices.filter(state=Notice.State.OPEN).exists():
@@ -77,7 +83,7 @@ def sign_acta(
 
 
 def content_of(appraisal: CostsAppraisal) -> dict[str, Any]:
-    """The figures as they stand, as plain data."""
+    """What an acta of this valuation would say now, as plain data."""
     claim = appraisal.claim
     with wording.worded():
         indemnity = case_of(claim).indemnity()

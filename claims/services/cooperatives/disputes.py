@@ -17,7 +17,7 @@ from office.services import deadlines
 def follow_answer(
     claim: Claim, agreement: str, *, signed_on: date, today: date, by: User | None
 ) -> None:
-    """Disagreement opens the dispute. Agreement, or the experts' acta, closes it."""
+    """Open a dispute on disagreement, and close it on agreement or the experts' acta."""
     if agreement == Appraisal.Agreement.DISPUTED:
         claim.disputes.create(opened_on=signed_on, entered_by=by)
     elif dispute := claim.disputes.filter(closed_on=None).first():

@@ -19,7 +19,7 @@ from tariffs import wording
 
 
 def acta_document(claim: Claim, content: dict[str, Any], acta: CostsActa | None) -> pdf.Document:
-    """With no `acta`, it is the copy to be signed."""
+    """The acta of a valuation, as a PDF. With no `acta`, it is the copy to be signed."""
     application, currency = claim.application, claim.currency
     terms = application.version.terms
     losses = [

@@ -12,21 +12,27 @@ from policies.services.cooperatives.ending import unperfected
 
 
 def is_provisional(on: date) -> Q:
+    """Match claims whose cover lacks its definitive declaration or a timely balance."""
     return Q(Exists(unperfected().filter(application=OuterRef("application_id"))))
 
 
 def is_covered(on: date) -> Q:
-    """With no last day known, the valuation itself marks the campaign's end (condition 15.1)."""
+    """Match claims whose cover is still running on that day.
+
+    With no last day known, the valuation itself marks the campaign's end (condition 15.1).
+    """
     covers = CooperativeCover.objects.filter(application=OuterRef("application_id"))
     return Q(Exists(covers.filter(cover_until__gte=on)))
 
 
 def lacks_documents(on: date) -> Q:
+    """Match claims, not forfeited, that await the documents that must follow the notice."""
     awaited = missing_documents(on).filter(claim=OuterRef("pk"), kind=FOLLOW_THE_NOTICE)
     return Q(Exists(awaited), forfeited="")
 
 
 def has_loss_after_cover(on: date) -> Q:
+    """Match claims with a notice, not rejected, of a loss after the last covered day."""
     last_day = F("claim__application__cooperative__cover_until")
     late = Notice.objects.filter(claim=OuterRef("pk"), occurred_on__gt=last_day)
     return Q(Exists(late.exclude(state=Notice.State.REJECTED)))

@@ -32,7 +32,10 @@ DOCUMENTS = (
 def give_cooperative_notice(
     *, cover: CooperativeCover, estimated_kg: Decimal, today: date, by: User | None, **report: Any
 ) -> Notice:
-    """The other keywords are a `Report`'s. The first notice that stands asks for the documents."""
+    """Give notice of a cooperative's loss, with its estimate of the kilograms.
+
+    The other keywords are a `Report`'s. The first notice that stands asks for the documents.
+    """
     if fault := number_fault(estimated_kg, 2, 1, cover.production_kg):
         raise Refusal(fault, "estimated_kg")
     notice = give_notice(application=cover.application, parcel=None, today=today, by=by, **report)
@@ -51,6 +54,9 @@ def give_cooperative_notice(
 
 
 def missing_documents(on: date) -> QuerySet[DocumentRequest]:
-    """Those that follow the notice, until they come; any others, once they are overdue."""
+    """The requests for documents that are outstanding on that day.
+
+    Those that follow the notice, until they come; any others, once they are overdue.
+    """
     awaited = DocumentRequest.objects.exclude(supplied_on__lte=on)
     return awaited.filter(Q(kind=FOLLOW_THE_NOTICE) | Q(pk__in=suspending(on)))

@@ -45,23 +45,27 @@ COLUMNS = (
 
 
 class Result(NamedTuple):
+    """A member's expected and final harvest, and whether their own loss was indemnifiable."""
+
     expected_kg: Decimal | None = None
     final_kg: Decimal | None = None
     indemnifiable: bool = False
 
 
 def result_of(member: CooperativeMember) -> Result:
+    """A member's stored result, or a blank one."""
     stored = getattr(member, "result", None)
     return Result._make(getattr(stored, name) for name in Result._fields) if stored else Result()
 
 
 def members_of(claim: Claim) -> Any:
+    """The members listed on the claim's cover, with their results."""
     listed = CooperativeMember.objects.filter(cover__application=claim.application_id)
     return listed.select_related("result")
 
 
 def locked(claim: Claim, revision: int | None = None) -> Claim:
-    """The claim as it stands once locked, if its valuation may change."""
+    """Lock and reload a claim, refusing it if its valuation may not change."""
     lock_tomadores_of([claim.application_id])
     lock_claims([claim.pk])
     require_open(claim)
@@ -81,6 +85,7 @@ def locked(claim: Claim, revision: int | None = None) -> Claim:
 def record_result(
     *, claim: Claim, member: CooperativeMember, result: Result, by: User | None
 ) -> None:
+    """Record one member's harvest."""
     claim = locked(claim)
     stored = members_of(claim).filter(pk=member.pk).first()
     if stored is None:
@@ -91,7 +96,10 @@ def record_result(
 
 @transaction.atomic
 def import_results(*, claim: Claim, source: Any, by: User | None) -> int:
-    """Counts the members whose figures changed. Those that the sheet omits keep theirs."""
+    """Record the members' harvests from a sheet.
+
+    Counts the members whose figures changed. Those that the sheet omits keep theirs.
+    """
     rows, problems = read_rows(source, COLUMNS, expects=Result._fields)
     claim = locked(claim)
     by_nif: dict[str, list[CooperativeMember]] = {}

@@ -11,7 +11,10 @@ from tariffs import rules
 
 
 def load_cooperative_losses(facts: Mapping[int, Facts]) -> dict[int, rules.CooperativeLoss]:
-    """By claim, for those appraised. Two queries, or none if no claim is a cooperative's."""
+    """Read each cooperative's loss as the rules take it.
+
+    By claim, for those appraised. Two queries, or none if no claim is a cooperative's.
+    """
     own = {pk: each.declaration.cooperative for pk, each in facts.items()}
     ids = [pk for pk, cooperative in own.items() if cooperative]
     results: dict[int, list[Any]] = defaultdict(list)

@@ -52,12 +52,16 @@ _SUMS = {f"sum_{name}": _MEASURES[name] for name in MEASURES}
 
 
 def last_entry() -> int:
+    """The key of the newest ledger entry, by which a summary is known to be stale."""
     return LedgerEntry.objects.aggregate(last=Max("pk", default=0))["last"]
 
 
 @transaction.atomic
 def rebuild(line: Line, progress: Progress = lambda done, total: None) -> Summary:
-    """Readers keep the old rows until this commits. Totals are the sums of their own parts."""
+    """Add up a line's summary rows again, by province and tomador.
+
+    Readers keep the old rows until this commits. Totals are the sums of their own parts.
+    """
     Summary.objects.bulk_create([Summary(line=line)], ignore_conflicts=True)
     summary = Summary.objects.select_for_update().get(line=line)
     summary.built_at, summary.last_entry = timezone.now(), last_entry()

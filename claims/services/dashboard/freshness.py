@@ -20,7 +20,10 @@ REST = timedelta(minutes=5)
 
 
 class Freshness(NamedTuple):
-    """`behind` are the lines whose figures miss something, and `as_of` the oldest of those."""
+    """How up to date the dashboard is.
+
+    `behind` are the lines whose figures miss something, and `as_of` the oldest of those.
+    """
 
     behind: list[Line]
     as_of: datetime | None = None
@@ -28,12 +31,13 @@ class Freshness(NamedTuple):
 
 
 def lines_with_books() -> list[Line]:
-    """A line's first period is opened by its first entry."""
+    """The lines in which anything has been booked."""
     booked = Line.objects.filter(pk__in=Period.objects.values("line"))
     return list(booked.select_related("summary"))
 
 
 def refresh(lines: Iterable[Line], *, now: datetime, force: bool = False) -> Freshness:
+    """Rebuild the stale summaries of small lines now, and queue those of large ones."""
     behind, built, job, last = [], [], None, last_entry()
     for line in lines:
         summary = getattr(line, "summary", None)
@@ -51,7 +55,10 @@ def refresh(lines: Iterable[Line], *, now: datetime, force: bool = False) -> Fre
 
 
 def refresh_nightly() -> None:
-    """Open campaigns too, since a parcel can change province with nothing booked."""
+    """Queue a rebuild of every stale summary, each night.
+
+    Open campaigns too, since a parcel can change province with nothing booked.
+    """
     last = last_entry()
     for line in lines_with_books():
         if not line.closes.exists() or _is_stale(line, getattr(line, "summary", None), last):
@@ -59,6 +66,7 @@ def refresh_nightly() -> None:
 
 
 def ask_for_rebuild(line: Line) -> Job:
+    """Queue a job to rebuild the line's summary, unless one is already pending."""
     pending = Job.objects.unfinished().filter(kind=JOB, arguments__line=line.pk).first()
     title = gettext_noop("Adding up a line for the dashboard")
     return pending or jobs.enqueue(JOB, title=title, by=None, line=line.pk)

@@ -19,7 +19,10 @@ from tariffs.models import Line
 
 @dataclass(frozen=True)
 class Row:
-    """`key` is the line's code, the province's number or the tomador's key."""
+    """The figures of one line, province or tomador.
+
+    `key` is the line's code, the province's number or the tomador's key.
+    """
 
     key: Any
     name: str
@@ -47,7 +50,10 @@ class Row:
 
 @dataclass(frozen=True)
 class Scope:
-    """`lines` are all in `currency`. `line`, `province` and `tomador` narrow them."""
+    """What the dashboard is asked to add up.
+
+    `lines` are all in `currency`. `line`, `province` and `tomador` narrow them.
+    """
 
     currency: Currency
     lines: list[Line]

@@ -44,7 +44,10 @@ def close_dispute(
     today: date,
     by: User | None,
 ) -> Acta:
-    """Draws up the final acta. `fees` are each side's expert's, where known."""
+    """Close a dispute on the figures that bind, and draw up the final acta.
+
+    Draws up the final acta. `fees` are each side's expert's, where known.
+    """
     refuse_clerk(by)
     lock_tomadores_of([dispute.claim.application_id])
     standing = locked_progress(dispute, today)
@@ -75,7 +78,9 @@ def close_dispute(
 
 
 def apply_lapsed_demands(*, today: date, among: QuerySet[Application] | None = None) -> int:
-    """For a daily job: a side that named no expert in time accepts the other's report.
+    """Apply the demands for an expert whose term has run out.
+
+    For a daily job: a side that named no expert in time accepts the other's report.
 
     The lapse is noted at once, and the dispute closes when that report is in. Counts those closed.
     """

@@ -9,7 +9,10 @@ from claims.models import Acta, Claim, CostsAppraisal, Expert, ExpertReport
 
 
 def acta_events(claim: Claim) -> Iterator[tuple[date, str]]:
-    """In the order of the procedure, for those that fall on one day."""
+    """The day and wording of each acta and each step of a dispute.
+
+    In the order of the procedure, for those that fall on one day.
+    """
     for day in CostsAppraisal.objects.filter(claim=claim).values_list("appraised_on", flat=True):
         yield day, _("Fixed costs appraised")
     for signed in claim.costs_actas.defer("content"):

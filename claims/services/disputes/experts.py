@@ -22,6 +22,7 @@ from tariffs.rules import DeadlineKind, deadline_day
 
 
 def refuse_clerk(by: User | None) -> None:
+    """Refuse a tomador's clerk what only the Agrupación or its adjuster may record."""
     if by and by.has_role(Role.CLERK):
         raise Refusal(_("Only the Agrupación or its adjuster can record that."))
 
@@ -37,7 +38,10 @@ def name_expert(
     today: date,
     by: User | None,
 ) -> Expert:
-    """The insured may name themselves. `court` named a third on whom the sides did not agree."""
+    """Record the expert that a side named, or the third expert.
+
+    The insured may name themselves. `court` named a third on whom the sides did not agree.
+    """
     if side != Side.INSURED:
         refuse_clerk(by)
     standing = locked_progress(dispute, today)
@@ -68,7 +72,7 @@ def name_expert(
 
 @transaction.atomic
 def demand_expert(*, dispute: Dispute, demanded_on: date, today: date, by: User | None) -> Dispute:
-    """The side that has named its expert calls on the other to do so, and the term starts."""
+    """Record one side's demand that the other name its expert, which starts the term."""
     standing = locked_progress(dispute, today)
     dispute = standing.dispute
     if not standing.may_demand:
@@ -102,7 +106,10 @@ def record_report(
     by: User | None,
     **figures: Any,
 ) -> ExpertReport:
-    """Figures left out are the disputed appraisal's. `revision` counts that expert's reports."""
+    """Record the figures that one expert holds.
+
+    Figures left out are the disputed appraisal's. `revision` counts that expert's reports.
+    """
     refuse_clerk(by)
     standing = locked_progress(dispute, today)
     appraisal = standing.dispute.parcel_appraisal
@@ -114,7 +121,7 @@ def record_report(
 def concur(
     *, dispute: Dispute, side: str, with_side: str, reported_on: date, today: date, by: User | None
 ) -> ExpertReport:
-    """One expert signs up to the figures of another."""
+    """Record that one expert adopts the figures of another."""
     refuse_clerk(by)
     standing = locked_progress(dispute, today)
     if with_side == side or with_side not in standing.reports:

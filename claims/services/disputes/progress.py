@@ -25,6 +25,8 @@ class ExpertDecision(NamedTuple):
 
 
 class DisputeProgress:
+    """A dispute's experts, their latest reports and any decision, as of one day."""
+
     def __init__(self, dispute: Dispute, today: date) -> None:
         self.dispute, self.today = dispute, today
         self.experts = {e.side: e for e in dispute.experts.prefetch_related("reports")}
@@ -95,6 +97,7 @@ def unanswered_demands() -> QuerySet[Dispute]:
 
 
 def locked_progress(dispute: Dispute, today: date) -> DisputeProgress:
+    """Lock the claim and read its dispute's progress, refusing a closed dispute."""
     lock_claims([dispute.claim_id])
     dispute = Dispute.objects.select_related("claim__application", "appraisal").get(pk=dispute.pk)
     if dispute.closed_on:

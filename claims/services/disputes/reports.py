@@ -15,6 +15,7 @@ REPORTED = (*PLAIN_FIGURES, *MONEY_FIGURES, "forfeits_application")
 
 
 def dump(figures: Mapping[str, Any], losses: Sequence[LossFinding]) -> dict[str, Any]:
+    """Write an expert's figures and losses as JSON data."""
     return {
         "figures": {name: _text(figures[name]) for name in REPORTED},
         "losses": sorted(
@@ -25,6 +26,7 @@ def dump(figures: Mapping[str, Any], losses: Sequence[LossFinding]) -> dict[str,
 
 
 def load(appraisal: Appraisal, findings: dict[str, Any]) -> ParcelFindings:
+    """Read a report's JSON back as findings on the appraisal's parcel."""
     figures = {name: read_figure(name, value) for name, value in findings["figures"].items()}
     losses = [
         LossFinding(notice_id, Decimal(kg), part, None if ha is None else Decimal(ha))

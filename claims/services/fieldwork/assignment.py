@@ -22,6 +22,8 @@ _BY_PLACE = ("parcel__province", "parcel__comarca", "parcel__municipality", "cla
 
 
 class Workload(NamedTuple):
+    """An adjuster's open notices, and how many of them are overdue for inspection."""
+
     open_notices: int = 0
     overdue: int = 0
 
@@ -31,11 +33,12 @@ def open_notices() -> QuerySet[Notice]:
 
 
 def adjusters() -> QuerySet[User]:
+    """The active adjusters, by name."""
     return User.objects.filter(role=Role.ADJUSTER, is_active=True).order_by("search_text")
 
 
 def loads(today: date) -> dict[User, Workload]:
-    """Every active adjuster's, in order of name."""
+    """Each active adjuster's workload, in order of name."""
     late = Count("pk", filter=UNINSPECTED & Q(inspect_by__lt=today))
     rows = open_notices().values_list("claim__adjuster").annotate(all=Count("pk"), late=late)
     found = {pk: Workload(*counts) for pk, *counts in rows}
@@ -44,7 +47,9 @@ def loads(today: date) -> dict[User, Workload]:
 
 @transaction.atomic
 def share_out(notices: QuerySet[Notice], among: Sequence[User], by: User | None) -> dict[User, int]:
-    """Give each an equal run of these notices' claims, in order of place, to keep journeys short.
+    """Share claims out among several adjusters.
+
+    Give each an equal run of these notices' claims, in order of place, to keep journeys short.
 
     Counts the claims that changed hands to each.
     """

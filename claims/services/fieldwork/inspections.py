@@ -23,7 +23,7 @@ from policies.services.locks import require_revision
 
 
 def standing_notices(claim: Claim) -> QuerySet[Notice]:
-    """Those that an adjuster works on: neither rejected nor without effect."""
+    """The claim's notices that an adjuster works on: neither rejected nor without effect."""
     return claim.notices.filter(state__in=Notice.STANDING).order_by("occurred_on", "pk")
 
 
@@ -37,7 +37,10 @@ def record_inspection(
     by: User | None,
     **seen: Any,
 ) -> Inspection:
-    """`seen` holds any of `INSPECTED`. `revision` is the number of the latest one, or 0."""
+    """Record what the adjuster saw on a parcel, and mark its notices as inspected.
+
+    `seen` holds any of `INSPECTED`. `revision` is the number of the latest one, or 0.
+    """
     lock_claims([claim.pk])
     notices = list(standing_notices(claim).filter(parcel=parcel))
     if not notices:

@@ -10,6 +10,7 @@ from policies.services.member_mail import Addressee, reachable, say, tell
 
 
 def tell_of_visit(visit: Visit, *, called_off: bool = False) -> None:
+    """Mail the insured that a visit is arranged, or called off."""
     members = reachable(Application.objects.filter(claim=visit.claim_id))
     tell(_visit_letter(member, visit, called_off) for member in members)
 

@@ -39,7 +39,7 @@ class _Picture(NamedTuple):
 def add_photos(
     *, claim: Claim, parcel: Parcel, pictures: Sequence[File], caption: str = "", by: User | None
 ) -> list[Photo]:
-    """Gives the new ones: a picture that the parcel already has is not kept twice."""
+    """Store a parcel's photos and return the new ones. None is kept twice."""
     read = {hashlib.sha256(p.content).hexdigest(): p for p in map(_read, pictures)}
     lock_claims([claim.pk])
     kept = set(parcel.photos.values_list("digest", flat=True))
@@ -68,7 +68,10 @@ def add_photos(
 
 @transaction.atomic
 def remove_photo(*, photo: Photo, by: User | None) -> None:
-    """For one added by mistake. Once the insured has answered, the photos are evidence."""
+    """Delete a photo.
+
+    For one added by mistake. Once the insured has answered, the photos are evidence.
+    """
     lock_claims([photo.claim_id])
     appraisals = Appraisal.objects.filter(parcel=photo.parcel)
     if appraisals.exclude(agreement=Appraisal.Agreement.PENDING, actas=None).exists():

@@ -22,7 +22,10 @@ ORDERS: dict[str, tuple[Any, ...]] = {
 
 
 def field_work(user: User, today: date, order: str = "visit") -> QuerySet[Claim]:
-    """Each with its next visit, its inspection's last day, its place and what it waits for."""
+    """The user's claims that await an appraisal, a signature or the end of a dispute.
+
+    Each with its next visit, its inspection's last day, its place and what it waits for.
+    """
     # States are excluded, not chosen, or SQLite reads every notice in that state for each claim.
     fallen = [state for state in Notice.State if state not in Notice.STANDING]
     notices = Notice.objects.filter(claim=OuterRef("pk"), parcel__isnull=False)

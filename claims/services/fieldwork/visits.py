@@ -24,11 +24,13 @@ from tariffs import rules
 
 
 def warning_hours(terms: rules.Terms) -> int:
+    """The hours of warning that the insured is owed before a visit."""
     term = terms.deadlines.get(rules.DeadlineKind.INSPECTION)
     return (term and term.warning_hours) or 0
 
 
 def awaiting_inspection(notices: QuerySet[Notice]) -> QuerySet[Notice]:
+    """Keep the open notices that have not been inspected."""
     return notices.filter(state=Notice.State.OPEN, inspected_on=None)
 
 
@@ -43,6 +45,7 @@ def schedule_visit(
     now: datetime,
     by: User | None,
 ) -> Visit:
+    """Arrange a visit with the warning that the insured is owed, and tell them."""
     lock_claims([claim.pk])
     claim = Claim.objects.get(pk=claim.pk)
     if claim.adjuster_id is None:
@@ -85,7 +88,7 @@ def schedule_round(
     now: datetime,
     by: User | None,
 ) -> list[Visit]:
-    """One day's visits, all or none. Each adjuster's follow one another, in order of place."""
+    """Arrange a day's visits, all or none. Each adjuster's run in order of place."""
     lock_claims(claim_ids)
     place = {
         name: Min(f"notices__parcel__{name}") for name in ("province", "comarca", "municipality")
@@ -111,6 +114,7 @@ def schedule_round(
 
 @transaction.atomic
 def cancel_visit(*, visit: Visit, now: datetime, by: User | None) -> None:
+    """Call a visit off, and tell the insured."""
     if not Visit.objects.filter(pk=visit.pk, cancelled_at=None).update(cancelled_at=now):
         raise Refusal(_("That visit was already called off."))
     tell_of_visit(visit, called_off=True)
@@ -128,7 +132,7 @@ def extend_inspection(
     today: date,
     by: User | None,
 ) -> int:
-    """Moves the term of those that still owe an inspection before `until`, and counts them."""
+    """Extend to `until` the term of the notices due an inspection sooner, and count them."""
     refuse_any(in_future(today, authorised_on=authorised_on))
     if not authority.strip():
         raise Refusal(_("Say who authorised it."), "authority")

@@ -26,7 +26,10 @@ _IN_MEMORY = 10 * 2**20
 
 
 def export_insured(*, insured: Insured, now: datetime, by: User) -> IO[bytes]:
-    """Staff get every tomador's records of the NIF, and a clerk their own tomador's."""
+    """Write the zip of an insured's records, and audit the export.
+
+    Staff get every tomador's records of the NIF, and a clerk their own tomador's.
+    """
     held = records_of(insured.nif, by)
     lines = Line.objects.filter(applications__in=held.get(Application, ())).distinct()
     index: dict[str, Any] = {

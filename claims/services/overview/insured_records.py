@@ -19,7 +19,7 @@ Held = dict[type[Model], set[int]]
 
 
 def records_of(nif: str, user: User) -> Held:
-    """The keys of each model's rows, among those that the user may see."""
+    """Find the keys of every record on a NIF that the user may see, by model."""
     held: Held = defaultdict(set)
     pending = [(rows.model, _keys(rows)) for rows in _bearing(nif, user)]
     while pending:
@@ -33,6 +33,7 @@ def records_of(nif: str, user: User) -> Held:
 
 
 def stored_models() -> list[type[Model]]:
+    """The models of the project's own apps."""
     return [m for m in apps.get_models() if m._meta.app_label in settings.PROJECT_APPS]
 
 

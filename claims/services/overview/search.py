@@ -26,6 +26,8 @@ _APPLICATION = {
 
 
 class Hit(NamedTuple):
+    """One record that a search found, with the text to list it by."""
+
     record: Any
     title: str
     details: list[object]
@@ -40,6 +42,8 @@ class HitGroup(NamedTuple):
 
 
 class Results(NamedTuple):
+    """The hits of a search, by kind. `exact` says that a reference or a NIF matched."""
+
     groups: list[HitGroup]
     exact: bool
 
@@ -51,7 +55,10 @@ class Results(NamedTuple):
 
 
 def search(query: str, user: User) -> Results:
-    """References and NIFs are looked up by index. Names are searched only if those find nothing."""
+    """Find the records that match the query, among those that the user may see.
+
+    References and NIFs are looked up by index. Names are searched only if those find nothing.
+    """
     exact = _read([*_by_reference(query, user), *_by_nif(query, user)])
     return Results(exact, True) if exact else Results(_read(list(_by_name(query, user))), False)
 

@@ -12,6 +12,8 @@ from claims.services.settlement.readiness import any_of, has_appraisal
 
 
 class Stage(models.TextChoices):
+    """Where a claim stands, from its notice to its settlement."""
+
     INCOMPLETE = "incomplete", _("Notice incomplete")
     UNASSIGNED = "unassigned", _("Awaiting an adjuster")
     APPRAISING = "appraising", _("Awaiting appraisal")
@@ -35,6 +37,8 @@ TONES = {
 
 
 def with_stage(claims: QuerySet[Claim]) -> QuerySet[Claim]:
+    """Annotate each claim with its `stage`."""
+
     def notice(state: str) -> Q:
         return Q(Exists(Notice.objects.filter(claim=OuterRef("pk"), state=state)))
 
@@ -55,7 +59,10 @@ def with_stage(claims: QuerySet[Claim]) -> QuerySet[Claim]:
 
 
 def at_stage(staged: QuerySet[Claim], stage: str) -> QuerySet[Claim]:
-    """Narrows `with_stage`, first by what an index answers, so that few stages are worked out."""
+    """Keep the claims that are at one stage.
+
+    Narrows `with_stage`, first by what an index answers, so that few stages are worked out.
+    """
 
     def notice(state: str) -> Q:
         return Q(pk__in=Notice.objects.filter(state=state).values("claim"))

@@ -36,12 +36,14 @@ _WHO_LIFTS = {
 
 
 class Event(NamedTuple):
+    """Something that happened to a claim on a day."""
+
     day: date
     text: str
 
 
 class Task(NamedTuple):
-    """`missed` is what follows if the day passes."""
+    """What someone must do next on a claim. `missed` is what follows if the day passes."""
 
     text: str
     who: object
@@ -51,7 +53,10 @@ class Task(NamedTuple):
 
 
 def events(claim: Claim, notices: list[Notice], *, with_money: bool = True) -> list[Event]:
-    """Oldest first. What happened to several parcels on one day is told once."""
+    """List what has happened to a claim.
+
+    Oldest first. What happened to several parcels on one day is told once.
+    """
     parcels: dict[Event, list[str]] = defaultdict(list)
     for notice in notices:
         for day, text in _notice_events(notice):
@@ -75,7 +80,10 @@ def events(claim: Claim, notices: list[Notice], *, with_money: bool = True) -> l
 
 
 def tasks(claim: Claim, notices: list[Notice], today: date) -> list[Task]:
-    """The most pressing first; none once the claim is paid, or has nothing to pay on."""
+    """List what is still to be done on a claim, and by whom.
+
+    The most pressing first; none once the claim is paid, or has nothing to pay on.
+    """
     terms = claim.application.version.terms
     standing = [notice for notice in notices if notice.state != Notice.State.REJECTED]
     owed = {(each.kind, each.part): each for each in Deadline.objects.of(claim).open()}

@@ -21,6 +21,8 @@ LARGEST_EURO_TRANSFER = 99_999_999_999
 
 
 class PayoutHold(TextChoices):
+    """Why a payee who is owed money cannot be paid yet."""
+
     REVIEW = "review", _("The claim has changed since it was settled, and awaits a new settlement.")
     UNPAID = "unpaid", _("A payment of premium was reversed, and its remesa is still owed.")
     PENDING = "pending", _("A change of IBAN awaits confirmation.")
@@ -32,6 +34,8 @@ class PayoutHold(TextChoices):
 
 
 class Recipient(NamedTuple):
+    """The name, NIF and bank account that a payment goes to."""
+
     name: str = ""
     nif: str = ""
     iban: str = ""
@@ -39,7 +43,10 @@ class Recipient(NamedTuple):
 
 
 def tomador_recipients(ids: Collection[int]) -> dict[int, Recipient]:
-    """An individual policyholder's account may have been given on either of their two records."""
+    """Where each of these tomadores is paid, by key.
+
+    An individual policyholder's account may have been given on either of their two records.
+    """
     rows = Tomador.objects.filter(pk__in=ids).values_list("pk", *Recipient._fields)
     found = {row[0]: Recipient(*row[1:]) for row in rows}
     twins = Insured.objects.filter(

@@ -58,6 +58,7 @@ class _Checked(NamedTuple):
 
 
 def why_not_approve(batch: PayoutBatch, user: User) -> str:
+    """Why this user may not approve the batch; empty if they may."""
     if not user.has_role(Role.MANAGER):
         return _("Only a manager approves a payout batch.")
     if user.pk == batch.prepared_by_id:
@@ -107,6 +108,7 @@ def approve_batch(
 
 
 def require_payment_day(batch: PayoutBatch, paid_on: date, today: date) -> None:
+    """Refuse a payment day in the future, or before all of the batch was owed."""
     if paid_on > today:
         raise Refusal(_("That day has not come yet."), "paid_on")
     claims, refunds = batch.items.values("claim"), batch.items.values("refund")

@@ -22,10 +22,12 @@ _FIELDS = ("paid", "recoverable", "paid_on", "days_to_pay")
 
 
 def sums(rows: QuerySet[Any], key: str, field: str = "amount") -> Counter[Any]:
+    """The total of `field` for each value of `key`."""
     return Counter(dict(rows.order_by().values_list(key).annotate(total=Sum(field))))
 
 
 def standing_payouts() -> QuerySet[Payout]:
+    """The payouts that the bank has not sent back."""
     return Payout.objects.filter(returned=None)
 
 
@@ -48,10 +50,12 @@ def paid_by_documents(ids: Collection[int]) -> tuple[Counter[int], dict[int, dat
 
 
 def refresh_claims(ids: Collection[int], *, on: date, by: User | None) -> None:
-    """Call it, holding their locks, after anything that moves these claims' money.
+    """Work out again what these claims have been paid, and what is to be recovered.
 
-    What is paid beyond the indemnity becomes a sum to recover, and stops being one if the
-    indemnity rises again or a transfer comes back.
+    Call it, holding their locks, after anything that moves these claims' money.
+
+    What is paid beyond the indemnity becomes a sum to recover, and stops being one if the indemnity
+    rises again or a transfer comes back.
     """
     if not ids:
         return

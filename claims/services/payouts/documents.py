@@ -83,7 +83,7 @@ def payment_list_pdf(batch: PayoutBatch) -> bytes:
 
 
 def breakdown_document(transfer: Transfer, items: QuerySet[BatchItem]) -> pdf.Document:
-    """Of a long breakdown, `items` are one volume's."""
+    """A transfer's breakdown by member, as a PDF. Of a long breakdown, `items` are one volume's."""
     money = units_formatter(transfer.currency)
     facts = {
         capfirst(_("payee")): f"{transfer.name} · {transfer.nif}",
@@ -111,6 +111,7 @@ def breakdown_document(transfer: Transfer, items: QuerySet[BatchItem]) -> pdf.Do
 
 
 def breakdown(transfer: Transfer) -> QuerySet[BatchItem]:
+    """The items that a transfer pays, by member's name."""
     items = transfer.items.select_related("line", "refund", "claim__application__insured")
     return items.defer("claim__application__receipt_steps").order_by(
         "claim__application__insured__search_text", "pk"

@@ -10,6 +10,8 @@ from common.formats import format_units
 
 
 def money_events(claim: Claim) -> Iterator[tuple[date, str]]:
+    """The day and wording of each netting, payment, return and recovery of a claim."""
+
     def told(text: str, amount: int, name: str = "") -> str:
         return text % {"amount": format_units(abs(amount), claim.currency), "name": name}
 

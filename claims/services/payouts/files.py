@@ -19,6 +19,7 @@ _MAKERS = {Kind.SEPA: sepa_file, Kind.PDF: payment_list_pdf, Kind.XLSX: payment_
 
 
 def kinds_of(batch: PayoutBatch) -> list[Kind]:
+    """The kinds of file that a batch offers: none until it is approved, SEPA only in euros."""
     if batch.state != PayoutBatch.State.APPROVED or not batch.transfer_count:
         return []
     return [kind for kind in Kind if kind != Kind.SEPA or batch.currency is Currency.EUR]
@@ -26,6 +27,7 @@ def kinds_of(batch: PayoutBatch) -> list[Kind]:
 
 @transaction.atomic
 def batch_file(batch: PayoutBatch, kind: Kind) -> BatchFile:
+    """The batch's file of this kind, made and stored the first time that it is asked for."""
     batch = PayoutBatch.objects.select_for_update(no_key=True).get(pk=batch.pk)
     if kind not in kinds_of(batch):
         raise Refusal(_("This batch has no such file."))
@@ -42,7 +44,10 @@ def batch_file(batch: PayoutBatch, kind: Kind) -> BatchFile:
 
 
 def read_file(stored: BatchFile) -> bytes:
-    """Never made anew: the bank would take a second file for a second order."""
+    """Read a stored file, refusing one that is missing or altered.
+
+    Never made anew: the bank would take a second file for a second order.
+    """
     try:
         with stored.file.open("rb") as file:
             content = file.read()

@@ -17,6 +17,7 @@ MOST_WHILE_WAITING = 1000
 
 
 def start_preparing(*, currency: Currency, by: User, **scope: Any) -> PayoutBatch | Job:
+    """Prepare a batch now, or queue a job if there are many debts."""
     if sum(debts.count() for debts in chosen_debts(currency, **scope)) <= MOST_WHILE_WAITING:
         return prepare_batch(currency=currency, by=by, **scope)
     title = gettext_noop("Preparing a payout batch")
@@ -26,6 +27,7 @@ def start_preparing(*, currency: Currency, by: User, **scope: Any) -> PayoutBatc
 def start_approving(
     *, batch: PayoutBatch, paid_on: date, today: date, by: User
 ) -> PayoutBatch | Job:
+    """Approve a batch now, or queue a job if it has many items."""
     if batch.items.count() <= MOST_WHILE_WAITING:
         return approve_batch(batch=batch, paid_on=paid_on, today=today, by=by)
     require_payment_day(batch, paid_on, today)

@@ -31,6 +31,8 @@ _ANY_CLAIM = Q()
 
 
 class OwedTotal(NamedTuple):
+    """The indemnities and refunds owed in one currency, and any batch awaiting approval."""
+
     currency: Currency
     claims: int
     indemnities: int
@@ -57,7 +59,7 @@ class HeldPayee:
 
 
 def owed_totals(among: Q = _ANY_CLAIM) -> list[OwedTotal]:
-    """One for each currency in which something is owed, or a batch awaits approval."""
+    """Total what is owed, for each currency with a debt or a batch awaiting approval."""
     prepared = PayoutBatch.objects.filter(state=PayoutBatch.State.PREPARED)
     awaiting = {batch.currency: batch for batch in prepared}
     found = []
@@ -76,7 +78,7 @@ def owed_totals(among: Q = _ANY_CLAIM) -> list[OwedTotal]:
 
 
 def held_payees(among: Q = _ANY_CLAIM) -> list[HeldPayee]:
-    """Largest first. `among` narrows the claims that are looked at."""
+    """The payees who cannot be paid yet, largest sum first. `among` narrows the claims."""
     found: dict[object, HeldPayee] = {}
     for currency in Currency:
         check = AccountCheck(currency)

@@ -38,6 +38,7 @@ def chosen_debts(
     indemnities: bool = True,
     refunds: bool = True,
 ) -> tuple[QuerySet[Claim], QuerySet[Refund]]:
+    """The owed claims and refunds that match what was chosen for a batch."""
     claims = owed_claims(currency) if indemnities else Claim.objects.none()
     due = owed_refunds(currency) if refunds else Refund.objects.none()
     if line_id:
@@ -97,6 +98,7 @@ def prepare_batch(
 
 @transaction.atomic
 def discard_batch(*, batch: PayoutBatch, by: User) -> None:
+    """Drop a prepared batch. Its debts stay owed."""
     if not by.works_for_pool:
         raise Refusal(_("Only staff prepare or discard a payout batch."))
     lock_undecided(batch)
@@ -107,6 +109,7 @@ def discard_batch(*, batch: PayoutBatch, by: User) -> None:
 
 
 def lock_undecided(batch: PayoutBatch) -> None:
+    """Lock and reload a batch, refusing one that is already approved or discarded."""
     batch.refresh_from_db(from_queryset=PayoutBatch.objects.select_for_update(no_key=True))
     if batch.state != PayoutBatch.State.PREPARED:
         raise Refusal(_("This batch has already been approved or discarded."))

@@ -29,7 +29,7 @@ def overpaid_claims() -> QuerySet[Claim]:
 
 
 def unrecovered_reversals() -> QuerySet[Any]:
-    """Each with what is `left`."""
+    """The reversed payments with money still to recover, annotated as `left`."""
     left = F("recoverable") - Sum("recoveries__amount", default=0)
     return Reversal.objects.filter(recoverable__gt=0).annotate(left=left).filter(left__gt=0)
 
@@ -51,7 +51,10 @@ def record_recovery(
     note: str = "",
     seen: int | None = None,
 ) -> Recovery:
-    """`seen` is what the form showed as left, so that sending it twice records it once."""
+    """Book money that came back on an overpaid claim or a reversed payment.
+
+    `seen` is what the form showed as left, so that sending it twice records it once.
+    """
     _lock(source)
     left, units = left_to_recover(source), source.currency.to_units(amount)
     require_revision(left, seen)
@@ -67,6 +70,7 @@ def record_recovery(
 
 @transaction.atomic
 def undo_recovery(*, recovery: Recovery, today: date, by: User | None) -> Recovery:
+    """Cancel a recovery recorded by mistake, by booking its opposite."""
     source = recovery.claim or recovery.reversal
     assert source is not None
     _lock(source)

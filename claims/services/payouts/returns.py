@@ -36,7 +36,10 @@ _UNDONE = gettext_noop("The return of transfer %(transfer)s was a mistake: %(rea
 def return_transfer(
     *, transfer: Transfer, returned_on: date, reason: str, today: date, by: User | None
 ) -> None:
-    """All that it paid is owed again, and its account is not used until it has been checked."""
+    """Record that the bank sent a transfer back.
+
+    All that it paid is owed again, and its account is not used until it has been checked.
+    """
     lock_tomador(transfer.tomador_id)
     transfer.refresh_from_db()
     paid_on = transfer.batch.paid_on
@@ -68,7 +71,9 @@ def return_transfer(
 
 @transaction.atomic
 def undo_return(*, transfer: Transfer, reason: str, by: User | None) -> None:
-    """The money never came back: each payout is booked anew, on the day of its return.
+    """Undo a return that was recorded by mistake.
+
+    The money never came back: each payout is booked anew, on the day of its return.
 
     It takes its debt's next number, so a batch prepared meanwhile cannot pay that debt too.
     """
@@ -100,7 +105,7 @@ def undo_return(*, transfer: Transfer, reason: str, by: User | None) -> None:
 
 @transaction.atomic
 def release_account(*, transfer: Transfer, note: str, by: User | None) -> None:
-    """Staff have checked the account of a returned transfer, and it may be used again."""
+    """Let the account of a returned transfer be used again, once staff have checked it."""
     lock_tomador(transfer.tomador_id)
     if not (note := note.strip()[:250]):
         raise Refusal(_("Say what was checked."), "note")

@@ -22,6 +22,8 @@ _OUTSIDE_CHARACTER_SET = re.compile(r"[^A-Za-z0-9/\-?:().,'+ ]")
 
 
 class OrderingParty(NamedTuple):
+    """The Agrupación's bank details, as the payer in a SEPA file."""
+
     name: str
     nif: str
     suffix: str
@@ -30,7 +32,7 @@ class OrderingParty(NamedTuple):
 
 
 def sepa_text(text: str, limit: int) -> str:
-    """In the Latin set that every bank takes, with no slash at either end and none doubled."""
+    """Reduce text to the Latin set that every bank takes, with no outer or doubled slash."""
     plain = _OUTSIDE_CHARACTER_SET.sub(" ", unidecode(text))
     return re.sub("/+", "/", " ".join(plain.split())).strip("/ ")[:limit].strip("/ ")
 
@@ -77,7 +79,7 @@ class _SpanishOrder(SepaTransfer):
 
 
 def sepa_file(batch: PayoutBatch) -> bytes:
-    """It is checked against the schema before it is returned."""
+    """Write a batch's transfers as a pain.001 file, checked against the schema."""
     order = _SpanishOrder(ordering_party(), batch.reference, timezone.localtime())
     concepts = _concepts(batch)
     transfers = batch.transfers.filter(state__in=Transfer.ORDERED).order_by("pk")

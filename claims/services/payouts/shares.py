@@ -69,6 +69,7 @@ def key_chunks(rows: QuerySet[Any], field: str = "pk") -> Iterator[set[int]]:
 def all_shares(
     claims: QuerySet[Claim], refunds: QuerySet[Refund], check: AccountCheck
 ) -> Iterator[list[PayeeShare]]:
+    """The payees' shares of these claims and then of these refunds, a chunk at a time."""
     for ids in key_chunks(claims):
         yield claim_shares(ids, check)
     for ids in key_chunks(refunds):
@@ -76,7 +77,10 @@ def all_shares(
 
 
 def claim_shares(ids: Collection[int], check: AccountCheck) -> list[PayeeShare]:
-    """Deferred premium, then the lender, then whoever is entitled to the rest."""
+    """Split what each claim is owed among its payees.
+
+    Deferred premium, then the lender, then whoever is entitled to the rest.
+    """
     claims = Claim.objects.filter(OWED, pk__in=ids).order_by("pk")
     rows = list(
         claims.values_list(
@@ -118,6 +122,7 @@ def claim_shares(ids: Collection[int], check: AccountCheck) -> list[PayeeShare]:
 
 
 def refund_shares(ids: Collection[int], check: AccountCheck) -> list[PayeeShare]:
+    """What the tomador is owed on each of these refunds that is still due."""
     refunds = Refund.objects.filter(state=Refund.State.DUE, pk__in=ids).order_by("pk")
     rows = list(refunds.values_list("pk", "line", "tomador", "amount"))
     tomadores = tomador_recipients({row[2] for row in rows})

@@ -25,7 +25,7 @@ UNEXPECTED = "unexpected"
 
 
 class DueClaim(NamedTuple):
-    """A due claim, with the revisions that its verdict is good for."""
+    """A claim that awaits settlement, with the revisions that its outcome is good for."""
 
     claim_id: int
     application_id: int
@@ -39,7 +39,10 @@ class DueClaim(NamedTuple):
 
 
 class Award(NamedTuple):
-    """`steps` and `parcels` are JSON already: as lists, a chunk's would take far more memory."""
+    """A claim's indemnity, with its explanation.
+
+    `steps` and `parcels` are JSON already: as lists, a chunk's would take far more memory.
+    """
 
     basis: str
     indemnity: int
@@ -48,6 +51,8 @@ class Award(NamedTuple):
 
 
 class ClaimOutcome(NamedTuple):
+    """What came of examining a claim: its award, or what holds it back or sets it aside."""
+
     claim_id: int
     outcome: str
     holds: Collection[str] = ()
@@ -78,7 +83,7 @@ class ParcelFigures(NamedTuple):
 
 
 def examine(line: Line, ids: Collection[int], on: date) -> Iterator[ClaimOutcome]:
-    """A verdict for each of these claims that is still due. All is read before the first."""
+    """Work out the outcome of each claim that is still due. All is read before the first."""
     due = _standings(line, ids, on)
     cases = load_cases({standing.claim_id for standing, holds in due if not holds})
     return (
@@ -142,7 +147,7 @@ def _parcels(case: Case, amounts: tuple[int, ...]) -> bytes:
 
 
 def dump_faults(faults: Iterable[rules.Fault]) -> list[Any]:
-    """Kept as data, in the form of steps, so that each reader gets their own language."""
+    """Write faults as data, in the form of steps, so each reader gets their own language."""
     return rules.dump_steps(
         rules.Step(fault.code, None, fault.field, fault.facts, fault.parcel) for fault in faults
     )
@@ -154,6 +159,7 @@ def why(holds: Iterable[str], faults: Iterable[rules.Fault]) -> list[str]:
 
 
 def why_listed(item: RunItem) -> str:
+    """Why a run held back or set aside this claim, in words."""
     stored = rules.load_steps(item.faults)
     faults = (rules.Fault(step.code, step.article, step.facts, step.parcel) for step in stored)
     return " ".join(why(item.holds.split(), faults))

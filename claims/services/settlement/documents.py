@@ -15,6 +15,7 @@ from tariffs.wording import ExplainedStep
 
 
 def statement_documents(settlements: QuerySet[Settlement]) -> Iterator[pdf.Document]:
+    """The statement of each of these settlements, as a PDF."""
     return map(_document, statements(settlements))
 
 

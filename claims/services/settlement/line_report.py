@@ -11,6 +11,8 @@ AMOUNTS = ("capital", "premium", "payable", "indemnity")
 
 
 class ReportRow(NamedTuple):
+    """One application, with its receipt and its settled indemnity."""
+
     application_id: int
     nif: str
     name: str

@@ -15,6 +15,8 @@ from policies.services.member_mail import Addressee, reachable, say, tell
 
 
 class SettlementNews(NamedTuple):
+    """What the insured is told of one settlement."""
+
     claim_id: int
     number: int
     indemnity: int
@@ -25,7 +27,7 @@ class SettlementNews(NamedTuple):
 def tell_of_settlements(
     settled: Mapping[int, SettlementNews], currency: Currency, on: date
 ) -> None:
-    """One chunk of settlements, by the key of each one's application."""
+    """Mail the insured of one chunk of settlements, keyed by application."""
     members = reachable(Application.objects.filter(pk__in=settled.keys()))
     tell(_settlement_letters(members, settled, currency, on))
 

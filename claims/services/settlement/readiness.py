@@ -46,7 +46,10 @@ class Hold(NamedTuple):
 
 
 def any_of(rows: QuerySet[Any]) -> Q:
-    """Like `Exists`, which PostgreSQL may answer by reading the whole table for every chunk."""
+    """Match where `rows` has any row.
+
+    Like `Exists`, which PostgreSQL may answer by reading the whole table for every chunk.
+    """
     return Q(IsNull(Subquery(rows.order_by().values("pk")[:1]), False))
 
 
@@ -55,17 +58,20 @@ def paid_by(method: Method) -> Callable[[Terms], bool]:
 
 
 def has_standing_notice() -> Q:
-    """Some notice of the claim was not rejected."""
+    """Match claims with some notice that was not rejected."""
     return any_of(_notices().exclude(state=Notice.State.REJECTED))
 
 
 def covered_after_all() -> QuerySet[Notice]:
-    """Rejected on arrival, before a payment that covers the loss was recorded or corrected."""
+    """The notices rejected as uncovered whose loss a later or corrected payment covers."""
     return Notice.objects.filter(UNCOVERED, occurred_on__gte=F("claim__application__cover_from"))
 
 
 def parcels_in_cover(on: date) -> QuerySet[Parcel]:
-    """Neither harvested, wholly lost nor past their last covered day: another loss may yet come."""
+    """The parcels that are still at risk on that day.
+
+    Neither harvested, wholly lost nor past their last covered day: another loss may yet come.
+    """
     all_destroyed = (
         Loss.objects.filter(
             ~Q(notice__state=Notice.State.REJECTED),
@@ -94,7 +100,7 @@ def _has_parcel(parcels: QuerySet[Parcel]) -> Q:
 
 
 def has_appraisal(agreement: str) -> Q:
-    """Of a parcel, or of a cooperative's costs."""
+    """Match claims with an appraisal, of a parcel or of costs, in this state of agreement."""
     such = Q(claim=OuterRef("pk"), agreement=agreement)
     return any_of(Appraisal.objects.filter(such)) | any_of(CostsAppraisal.objects.filter(such))
 
@@ -154,17 +160,21 @@ HOLDS = (
 
 
 def due_claims(line: Line | None = None) -> QuerySet[Claim]:
-    """Never settled, or changed since they last were."""
+    """The claims that were never settled, or have changed since they last were."""
     claims = Claim.objects.filter(application__line=line) if line else Claim.objects.all()
     return claims.exclude(SETTLED)
 
 
 def ready_claims(line: Line, on: date) -> QuerySet[Claim]:
+    """The line's due claims that nothing holds back on that day."""
     return due_claims(line).exclude(Q(*hold_tests(line, on).values(), _connector=Q.OR))
 
 
 def hold_tests(line: Line, on: date) -> dict[str, Q]:
-    """By code. A claim whose insurance has lapsed waits for nothing: it is due nothing."""
+    """The test for each hold that applies to the line.
+
+    By code. A claim whose insurance has lapsed waits for nothing: it is due nothing.
+    """
     versions = list(line.versions.exclude(published_at=None).defer("terms_data"))
     tests = {UNPAID.code: UNPAID.test(on)}
     for hold in HOLDS:
@@ -188,6 +198,7 @@ def with_holds(
 
 
 def reasons(codes: Iterable[str]) -> list[str]:
+    """Word these codes of holds."""
     texts = {hold.code: hold.text for hold in (UNPAID, *HOLDS)}
     return [str(texts.get(code, code)) for code in codes]
 

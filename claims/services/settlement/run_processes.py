@@ -17,12 +17,16 @@ _CHUNKS_WORTH_A_PROCESS = 2
 
 
 def default_processes() -> int:
+    """How many processes settle a run unless told: one for each core, up to a limit."""
     return min(os.cpu_count() or 1, _MOST_BY_DEFAULT)
 
 
 @contextmanager
 def other_processes(run: SettlementRun, count: int) -> Iterator[None]:
-    """They take chunks as workers do, so whatever one leaves undone is free for the caller."""
+    """Have up to `count` child processes work on the run during the block.
+
+    They take chunks as workers do, so whatever one leaves undone is free for the caller.
+    """
     # SQLite has one writer, and no other process would see what is not yet committed.
     can_share = connection.vendor == "postgresql" and not connection.in_atomic_block
     waiting = run.chunks.filter(finished_at=None).count() if can_share and count else 0

@@ -13,7 +13,10 @@ KEPT = timedelta(days=14)
 
 
 def start_scheduled_runs(*, today: date) -> list[SettlementRun]:
-    """A claim stays ready until it is settled, so one night makes up for any that were missed."""
+    """Start tonight's run for each line that needs one.
+
+    A claim stays ready until it is settled, so one night makes up for any that were missed.
+    """
     started = []
     for line in Line.objects.exclude(current=None).select_related("current"):
         if origin := _reason_to_run(line, today):
@@ -36,7 +39,7 @@ def _reason_to_run(line: Line, today: date) -> str | None:
 
 
 def forget_old_lists(*, today: date) -> None:
-    """Previews, and each night's list of what was held back, are soon out of date."""
+    """Delete old previews, and old nightly lists of the claims held back."""
     old = SettlementRun.objects.filter(entered_at__date__lt=today - KEPT)
     old.filter(is_preview=True).delete()
     nightly = old.filter(origin=Origin.NIGHTLY)

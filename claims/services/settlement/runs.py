@@ -76,14 +76,14 @@ def _split(claims: Iterable[tuple[int, int]]) -> Iterator[list[int]]:
 def start_run(
     *, line: Line, on: date, today: date, by: User | None, origin: str = Origin.SCREEN
 ) -> SettlementRun:
-    """Settle through the workers."""
+    """Plan a run, and hand it to the workers."""
     run = plan_run(line=line, on=on, today=today, by=by, origin=origin)
     nudge(TASK, run.pk)
     return run
 
 
 def start_preview(*, line: Line, on: date, today: date, by: User | None) -> SettlementRun:
-    """One chunk is worked out on the spot; more go to the workers."""
+    """Start a run that writes no settlement: at once if one chunk, or else by the workers."""
     run = plan_run(line=line, on=on, today=today, by=by, origin=Origin.SCREEN, preview=True)
     if run.chunks.count() > 1:
         nudge(TASK, run.pk)
@@ -95,7 +95,7 @@ def start_preview(*, line: Line, on: date, today: date, by: User | None) -> Sett
 
 @transaction.atomic
 def stop_run(*, run: SettlementRun, by: User | None) -> None:
-    """Chunks already taken are finished; the others wait."""
+    """Stop a run. Chunks already taken are finished; the others wait."""
     if not SettlementRun.objects.filter(pk=run.pk, state=State.RUNNING).update(state=State.STOPPED):
         raise Refusal(_("This run is no longer running."))
     audit.record(by, gettext_noop("Settlement run stopped"), run)
@@ -103,6 +103,7 @@ def stop_run(*, run: SettlementRun, by: User | None) -> None:
 
 @transaction.atomic
 def resume_run(*, run: SettlementRun, by: User | None) -> None:
+    """Hand a stopped or failed run back to the workers."""
     halted = SettlementRun.objects.filter(pk=run.pk, state__in=(State.STOPPED, State.FAILED))
     if not halted.update(state=State.RUNNING, seen_at=timezone.now()):
         raise Refusal(_("Only a stopped run can be resumed."))

@@ -88,6 +88,7 @@ def settle_claims(
 
 
 def preview_claims(*, line: Line, ids: Sequence[int], on: date) -> list[ClaimOutcome]:
+    """Work out what settling these claims would give, writing nothing."""
     return _isolating_faults(lambda some: list(examine(line, some, on)), ids)
 
 

@@ -24,7 +24,7 @@ Pairs = list[tuple[str, str]]
 
 
 class ParcelPart(NamedTuple):
-    """`remark` says why a parcel has no steps."""
+    """One parcel's section of a statement. `remark` says why it has no steps."""
 
     title: str
     figures: Pairs
@@ -34,6 +34,8 @@ class ParcelPart(NamedTuple):
 
 
 class Rejection(NamedTuple):
+    """A rejected notice, as a statement lists it."""
+
     loss: str
     reason: str
     article: str
@@ -41,7 +43,7 @@ class Rejection(NamedTuple):
 
 @dataclass(frozen=True)
 class Statement:
-    """`steps` are those that work on the whole application."""
+    """All that a settlement's statement shows. `steps` work on the whole application."""
 
     settlement: Settlement
     parcels: list[ParcelPart]
@@ -125,13 +127,16 @@ def _challenge_note(until: date, source: str) -> str:
 
 
 def latest_settlements(colectivo: Colectivo) -> QuerySet[Settlement]:
-    """Each member's last, which also sums up their earlier ones."""
+    """Each member's last settlement, which also sums up their earlier ones."""
     later = Settlement.objects.filter(claim=OuterRef("claim"), number__gt=OuterRef("number"))
     return Settlement.objects.filter(~Exists(later), claim__application__colectivo=colectivo)
 
 
 def statements(settlements: QuerySet[Settlement]) -> Iterator[Statement]:
-    """By member's name, in a fixed number of queries for each few hundred."""
+    """Build the statement of each of these settlements.
+
+    By member's name, in a fixed number of queries for each few hundred.
+    """
     rows = (
         settlements.select_related("line", "tomador", "claim__application__insured")
         .prefetch_related("claim__application__version")

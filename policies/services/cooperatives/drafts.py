@@ -27,7 +27,7 @@ from tariffs.rules.bounds import MAX_AMOUNT, MAX_KG
 
 
 def locked(cover: CooperativeCover) -> CooperativeCover:
-    """The cover as it stands once its tomador is locked."""
+    """Lock the tomador and reload the cover, refusing one that no longer exists."""
     lock_tomador(cover.application.tomador_id)
     related = ("application__line__current", "application__version", "balance")
     found = CooperativeCover.objects.select_related(*related).filter(pk=cover.pk).first()
@@ -84,7 +84,10 @@ def open_cover(*, line: Line, tomador: Tomador, by: User | None, **figures: Any)
 def change_figures(
     *, cover: CooperativeCover, revision: int | None = None, by: User | None, **figures: Any
 ) -> None:
-    """The statements stay as they were signed: a later loss does not bar the cooperative."""
+    """Change a cover's figures, until its definitive declaration.
+
+    The statements stay as they were signed: a later loss does not bar the cooperative.
+    """
     cover = begin_change(cover, revision)
     if cover.application.state != Application.State.DRAFT:
         figures = {name: value for name, value in figures.items() if name not in STATEMENTS}
@@ -94,6 +97,7 @@ def change_figures(
 
 
 def money_problems(amounts: Mapping[str, Decimal], currency: Currency) -> Iterator[Problem]:
+    """The problems of amounts that are negative, too large or finer than the currency."""
     for name, amount in amounts.items():
         if fault := number_fault(amount, currency.places, 0, MAX_AMOUNT):
             yield Problem(fault, name)

@@ -37,7 +37,7 @@ IN_THE_POST = timedelta(days=10)
 
 
 def unperfected() -> QuerySet[CooperativeCover]:
-    """In force, but lacking the definitive declaration or a balance paid in time."""
+    """The covers in force that lack the definitive declaration or a balance paid in time."""
     definitive = Adjustment.objects.filter(
         remesa=OuterRef("balance"), reason=Adjustment.Reason.DEFINITIVE, payable__gt=0
     )
@@ -57,11 +57,15 @@ def lapses_after(cover: CooperativeCover) -> date | None:
 
 
 def refund_on_cancelling(terms: rules.Terms) -> int:
+    """The part of the sum on account that is returned on cancelling, in units."""
     return terms.currency.to_units(rules.cancellation_refund(terms))
 
 
 def cancel_overdue(*, today: date) -> int:
-    """The daily sweep. A past plan's campaign that is being entered now is left to staff."""
+    """Cancel the covers that were not made definitive in time, and count them.
+
+    The daily sweep. A past plan's campaign that is being entered now is left to staff.
+    """
     covers = unperfected().filter(application__in=Application.objects.filter(running(today)))
     count = 0
     for found in covers.select_related("application").order_by("pk"):
@@ -75,7 +79,10 @@ def cancel_overdue(*, today: date) -> int:
 
 @transaction.atomic
 def cancel_cover(*, cover: CooperativeCover, today: date, by: User | None) -> None:
-    """Return the line's share of the sum on account, and all that was paid of the balance."""
+    """Cancel a cover that lacks its definitive declaration or balance after the last day.
+
+    Return the line's share of the sum on account, and all that was paid of the balance.
+    """
     cover = locked(cover)
     application = cover.application
     last_day = lapses_after(cover)
@@ -126,7 +133,10 @@ def record_end(
     today: date,
     by: User | None,
 ) -> None:
-    """Cover ends with the members', or sooner if the cooperative stops trading (condition 6)."""
+    """Record the days that fix the cover's end.
+
+    Cover ends with the members', or sooner if the cooperative stops trading (condition 6).
+    """
     cover = locked(cover)
     application = cover.application
     if application.state != Application.State.IN_FORCE or application.signed_on is None:

@@ -43,6 +43,8 @@ COLUMNS = (
 
 
 class ListedMember(NamedTuple):
+    """One line of the members' list as it is entered, with money as `Decimal`."""
+
     nif: str
     name: str
     option: str
@@ -63,6 +65,7 @@ class ListedMember(NamedTuple):
 
 
 def listed(member: CooperativeMember, currency: Currency) -> ListedMember:
+    """A stored member as a `ListedMember`."""
     money = map(currency.from_units, (member.capital, member.premium))
     return ListedMember(
         member.nif, member.name, member.option, member.area_ha, member.declared_kg, *money
@@ -77,7 +80,7 @@ def save_member(
     member: CooperativeMember | None = None,
     by: User | None,
 ) -> None:
-    """Add one to the list, or replace `member`."""
+    """Add a member to the list, or replace `member`."""
     cover = begin_change(cover)
     currency = cover.application.currency
     refuse_any(list(_problems(given, currency)))
@@ -101,7 +104,7 @@ def remove_member(*, member: CooperativeMember, by: User | None) -> None:
 
 
 def import_members(*, cover: CooperativeCover, source: Any, by: User | None) -> int:
-    """The sheet replaces the whole list, unless any of its rows is refused."""
+    """Replace the whole list from a sheet, unless any row is refused. Counts the members."""
     currency = cover.application.currency
     rows, problems = read_rows(source, COLUMNS, expects=("option", "capital", "premium"))
     members: dict[tuple[str, str], ListedMember] = {}
@@ -149,6 +152,7 @@ def read_rows(
 
 
 def in_sheet(problems: Sequence[Problem], row: int, columns: Sequence[Column]) -> list[Problem]:
+    """Place these problems at a sheet's row, under its columns' headers."""
     headers = {column.key: str(column.header) for column in columns}
     return [Problem(each.message, headers.get(each.field or ""), row) for each in problems]
 

@@ -15,7 +15,10 @@ from tariffs.rules.cooperative import insured_kg
 
 
 class Condition(NamedTuple):
-    """`met` is None while the figures that decide it are still to come."""
+    """One condition of eligibility.
+
+    `met` is None while the figures that decide it are still to come.
+    """
 
     label: str
     met: bool | None
@@ -23,6 +26,7 @@ class Condition(NamedTuple):
 
 
 def conditions(cover: CooperativeCover) -> list[Condition]:
+    """List the conditions of eligibility, and whether the cooperative meets each."""
     terms, cooperative = version_for(cover.application).terms, cooperative_of(cover)
     faults = rules.eligibility(terms, cooperative)
     reasons = {problem.field: problem.message for problem in wording.problems(faults)}
@@ -51,6 +55,7 @@ def conditions(cover: CooperativeCover) -> list[Condition]:
 
 
 def next_step(cover: CooperativeCover, today: date) -> str:
+    """Say what the cooperative must do next, or how its cover stands."""
     application = cover.application
     terms = version_for(application).terms
     words = {"amount": format_units(sum_on_account(terms), terms.currency)}

@@ -28,27 +28,38 @@ State = Application.State
 
 
 def version_for(application: Application) -> LineVersion:
-    """A draft follows the line. From the provisional declaration on, it keeps its terms."""
+    """The version of the terms that governs a cover.
+
+    A draft follows the line. From the provisional declaration on, it keeps its terms.
+    """
     is_draft = application.state == State.DRAFT
     return (is_draft and application.line.current) or application.version
 
 
 def own_terms(terms: rules.Terms) -> rules.FixedCosts:
+    """The fixed-costs part of the terms, or its defaults."""
     return terms.fixed_costs or rules.FixedCosts()
 
 
 def sum_on_account(terms: rules.Terms) -> int:
+    """The sum billed with the provisional declaration, in units."""
     return terms.currency.to_units(terms.currency.round(own_terms(terms).on_account or rules.ZERO))
 
 
 def definitive_due_on(application: Application) -> date | None:
-    """An extension holds for everyone; bringing the day forward harms nobody who has signed."""
+    """The last day for the definitive declaration.
+
+    An extension holds for everyone; bringing the day forward harms nobody who has signed.
+    """
     now = own_terms(fresh_terms(application.line_id)).definitive_by
     return now and max(now, own_terms(version_for(application).terms).definitive_by or now)
 
 
 def bars_to_provisional(terms: rules.Terms, cooperative: rules.Cooperative) -> list[rules.Fault]:
-    """The costs and the members' list are not owed until the definitive one (condition 10)."""
+    """The faults that stop the provisional declaration.
+
+    The costs and the members' list are not owed until the definitive one (condition 10).
+    """
     later = {"no_costs"} if cooperative.members else {"no_costs", "no_members"}
     return [fault for fault in rules.eligibility(terms, cooperative) if fault.code not in later]
 
@@ -62,7 +73,10 @@ def sign_provisional(
     today: date,
     by: User | None,
 ) -> Remesa:
-    """Bill the sum on account. Paying that remesa starts the waiting period."""
+    """Sign the provisional declaration.
+
+    Bill the sum on account. Paying that remesa starts the waiting period.
+    """
     cover = locked(cover)
     application = cover.application
     if application.state != State.DRAFT:
@@ -93,7 +107,10 @@ def sign_provisional(
 
 
 def last_covered_day(cover: CooperativeCover, terms: rules.Terms) -> date | None:
-    """None until the members' cover, or the cooperative's trading, is known to end."""
+    """The day on which the cover ends.
+
+    None until the members' cover, or the cooperative's trading, is known to end.
+    """
     line_end = max((end.last_day for end in terms.cover_ends), default=None)
     return min(filter(None, (cover.members_cover_until, cover.ceased_on, line_end)), default=None)
 
@@ -116,7 +133,10 @@ def sign_definitive(
     today: date,
     by: User | None,
 ) -> Remesa:
-    """Fix the capital and premium. The remesa collects the balance, or refunds the excess."""
+    """Sign the definitive declaration.
+
+    Fix the capital and premium. The remesa collects the balance, or refunds the excess.
+    """
     cover = locked(cover)
     application = cover.application
     if cover.definitive_on:

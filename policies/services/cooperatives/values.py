@@ -9,7 +9,10 @@ from tariffs import rules
 
 
 def load_cooperatives(currencies: Mapping[int, Currency]) -> dict[int, rules.Cooperative]:
-    """By application, given each one's currency. Two queries; members come in key order."""
+    """Read covers and their members as the rules take them.
+
+    By application, given each one's currency. Two queries; members come in key order.
+    """
     members = defaultdict(list)
     rows = CooperativeMember.objects.filter(cover__application__in=currencies).values_list(
         "cover__application", "option", "declared_kg", "capital", "premium"
@@ -33,5 +36,6 @@ def load_cooperatives(currencies: Mapping[int, Currency]) -> dict[int, rules.Coo
 
 
 def cooperative_of(cover: CooperativeCover) -> rules.Cooperative:
+    """One cover and its members, as the rules take them."""
     application = cover.application
     return load_cooperatives({application.pk: application.currency})[application.pk]

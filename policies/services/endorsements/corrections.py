@@ -38,7 +38,10 @@ def correct_error(
     by: User | None,
     revision: int | None = None,
 ) -> Endorsement:
-    """`parcels` are the same ones, in their order, as they should have been declared."""
+    """Correct the parcels of an application in force, and book the change in its receipt.
+
+    `parcels` are the same ones, in their order, as they should have been declared.
+    """
     application = locked(application, revision)
     if not can_correct(application):
         raise Refusal(_("Only the parcels of an application in force can be corrected."))

@@ -13,6 +13,8 @@ from tariffs import places, rules, wording
 
 
 class Difference(NamedTuple):
+    """One fact that an endorsement changed, in words. `parcel` is its parcel's number."""
+
     parcel: int | None
     label: str
     before: str
@@ -20,7 +22,7 @@ class Difference(NamedTuple):
 
 
 class Movement(NamedTuple):
-    """One amount of the receipt, in units."""
+    """One amount of the receipt before and after an endorsement, in units."""
 
     label: str
     before: int
@@ -29,6 +31,7 @@ class Movement(NamedTuple):
 
 
 def movements(endorsement: Endorsement) -> list[Movement]:
+    """The receipt's amounts before and after an endorsement."""
     before, after = endorsement.before["amounts"], endorsement.after["amounts"]
     if endorsement.after["state"] == Application.State.CANCELLED:
         after = dict.fromkeys(AMOUNTS, 0)
@@ -45,6 +48,7 @@ def movements(endorsement: Endorsement) -> list[Movement]:
 
 
 def differences(endorsement: Endorsement) -> list[Difference]:
+    """The facts that an endorsement changed: the application's, then each parcel's."""
     terms, before, after = (
         endorsement.application.version.terms,
         endorsement.before,

@@ -30,7 +30,10 @@ _CARRIED_OVER = ("state", "remesa_id", "clearing_id", "paid_on", "deferred_until
 
 
 def can_raise_yield(application: Application) -> bool:
-    """Not once a loss is declared: the claim belongs to the declaration that covered it."""
+    """Whether a higher yield may be asked for or granted.
+
+    Not once a loss is declared: the claim belongs to the declaration that covered it.
+    """
     return (
         application.state in (State.SENT, State.IN_FORCE)
         and not application.loss_declared
@@ -48,6 +51,7 @@ def request_higher_yield(
     today: date,
     by: User | None,
 ) -> ChangeRequest:
+    """File a request to insure yields above the maximum, if it arrived in time."""
     application = locked(application)
     _require_open(application)
     if (close := binding_close(application)) and received_on > close:
@@ -73,7 +77,10 @@ def grant_higher_yield(
     today: date,
     by: User | None,
 ) -> Endorsement:
-    """The new declaration takes over the old one's dates and payment, and owes the difference."""
+    """Grant the request, replacing the application with one at the higher yields.
+
+    The new declaration takes over the old one's dates and payment, and owes the difference.
+    """
     old = lock_pending(request, ChangeRequest.Kind.HIGHER_YIELD, on, today)
     _require_open(old)
     raised = with_yields(old, yields, lower=False)._replace(granted_yield_kg_ha=granted_yield_kg_ha)
@@ -91,7 +98,10 @@ def grant_higher_yield(
 
 
 def can_withdraw(request: ChangeRequest) -> bool:
-    """Whatever the day: the term is checked against the day that the withdrawal arrived."""
+    """Whether a refused request lets the insured withdraw from the insurance.
+
+    Whatever the day: the term is checked against the day that the withdrawal arrived.
+    """
     return (
         request.kind == ChangeRequest.Kind.HIGHER_YIELD
         and request.state == ChangeRequest.State.REFUSED

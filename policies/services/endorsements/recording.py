@@ -57,6 +57,7 @@ def _watchers() -> tuple[Watcher, ...]:
 
 
 def locked(application: Application, revision: int | None = None) -> Application:
+    """Lock the tomador and reload the application, refusing a stale `revision`."""
     lock_tomador(application.tomador_id)
     stored = Application.objects.get(pk=application.pk)
     require_revision(stored.revision, revision)
@@ -87,6 +88,7 @@ def _as_json(values: dict[str, Any]) -> dict[str, Any]:
 def priced(
     book: rules.Book, declaration: rules.Declaration, today: date
 ) -> tuple[rules.Declaration, rules.Receipt]:
+    """Tidy and price a declaration, refusing one that cannot be stored."""
     tidy = canonical(book.terms)(declaration)
     refuse_any(list(unstorable(tidy, today)))
     with worded():
@@ -102,7 +104,10 @@ def substituted_days(application: Application) -> dict[int, date]:
 def rewrite(
     application: Application, declaration: rules.Declaration, receipt: rules.Receipt
 ) -> None:
-    """Parcels are changed in place, so that notices and appraisals keep pointing at them."""
+    """Store a changed declaration and its receipt over the application's own.
+
+    Parcels are changed in place, so that notices and appraisals keep pointing at them.
+    """
     currency, ended = application.currency, substituted_days(application)
     rows = parcel_rows(application.pk, declaration, receipt, currency)
     update_rows(
@@ -164,11 +169,13 @@ def rehearse(endorse: Callable[[], Endorsement]) -> Endorsement:
 
 
 def day_problems(field: str, day: date, earliest: date | None, today: date) -> list[Problem]:
+    """The problems of a day that is in the future, or before `earliest`."""
     days = {field: day}
     return in_future(today, **days) or before(earliest, _("It cannot be before %(day)s."), **days)
 
 
 def required_text(text: str, field: str) -> str:
+    """Trim a reason to what is stored, refusing a blank one."""
     if not (text := text.strip()[:500]):
         raise Refusal(_("Give the reason."), field)
     return text

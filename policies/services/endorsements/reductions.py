@@ -33,7 +33,7 @@ class Window(NamedTuple):
 
 
 def reduction_window(application: Application) -> Window | None:
-    """None if the application's capital cannot be reduced at all."""
+    """When a reduction may be asked for; None if the capital cannot be reduced at all."""
     terms = application.version.terms
     in_force = application.state == Application.State.IN_FORCE
     if not (in_force and terms.allows_capital_reduction and application.cover_from):
@@ -56,6 +56,7 @@ def request_reduction(
     today: date,
     by: User | None,
 ) -> ChangeRequest:
+    """File a request to lower the yields after damage in the waiting period."""
     application = locked(application)
     refuse_any(_untimely(_window(application), occurred_on, received_on))
     book = application.version.book
@@ -71,8 +72,10 @@ def request_reduction(
 def grant_reduction(
     *, request: ChangeRequest, yields: Yields, on: date, today: date, by: User | None
 ) -> Endorsement:
-    """The receipt drops in full. The expenses that are not refunded are booked apart from it,
-    so that repricing the application later leaves them alone.
+    """Grant the request, and reprice the application at the lower yields.
+
+    The receipt drops in full. The expenses that are not refunded are booked apart from it, so that
+    repricing the application later leaves them alone.
     """
     application = lock_pending(request, ChangeRequest.Kind.REDUCTION, on, today)
     _window(application)

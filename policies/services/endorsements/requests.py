@@ -23,11 +23,15 @@ Yields = Mapping[int, Decimal]
 
 
 def may_date_requests(application: Application, user: User | None, today: date) -> bool:
-    """While the campaign runs, a clerk's request is received on the day that it is entered."""
+    """Whether the user may give an earlier day of receipt.
+
+    While the campaign runs, a clerk's request is received on the day that it is entered.
+    """
     return user is None or user.works_for_pool or application.line.plan_year < today.year
 
 
 def asked_yields(request: ChangeRequest) -> dict[int, Decimal]:
+    """The yields that a request asks for, by parcel number."""
     return {number: Decimal(asked) for number, _declared, asked in request.yields}
 
 
@@ -63,6 +67,7 @@ def file_request(
     by: User | None,
     **fields: Any,
 ) -> ChangeRequest:
+    """Store a request for the yields in `asked`, unless another awaits an answer."""
     if application.change_requests.filter(state=ChangeRequest.State.PENDING).exists():
         raise Refusal(_("This application already has a request awaiting an answer."))
     earliest = application.signed_on if may_date_requests(application, by, today) else today
@@ -82,7 +87,7 @@ def file_request(
 
 
 def lock_pending(request: ChangeRequest, kind: str, on: date, today: date) -> Application:
-    """Gives its application, if the request can be answered on that day."""
+    """Lock and return a request's application, if the request can be answered on that day."""
     application = locked(request.application)
     request.refresh_from_db()
     if (request.state, request.kind) != (ChangeRequest.State.PENDING, kind):
@@ -92,7 +97,10 @@ def lock_pending(request: ChangeRequest, kind: str, on: date, today: date) -> Ap
 
 
 def answer(request: ChangeRequest, state: str, *, on: date, by: User | None, **fields: Any) -> None:
-    """An answer after its term still counts, and shows as late."""
+    """Record a request as granted or refused.
+
+    An answer after its term still counts, and shows as late.
+    """
     same = ChangeRequest.objects.filter(pk=request.pk)
     same.update(state=state, decided_on=on, decided_by=by, **fields)
     request.refresh_from_db()
@@ -106,7 +114,10 @@ def answer(request: ChangeRequest, state: str, *, on: date, by: User | None, **f
 def refuse_request(
     *, request: ChangeRequest, reason: str, on: date, today: date, by: User | None
 ) -> None:
-    """`on` is the day that the insured is told, from which any term to withdraw runs."""
+    """Refuse a request, with the reason.
+
+    `on` is the day that the insured is told, from which any term to withdraw runs.
+    """
     application = lock_pending(request, request.kind, on, today)
     until = None
     if request.kind == ChangeRequest.Kind.HIGHER_YIELD:

@@ -28,7 +28,10 @@ from tariffs import rules
 
 
 class NewCrop(NamedTuple):
-    """`yields` is by parcel number. A parcel that is not in it keeps the yield it had."""
+    """The crop to insure in place of the substituted one.
+
+    `yields` is by parcel number. A parcel that is not in it keeps the yield it had.
+    """
 
     signed_on: date
     modality: str

@@ -28,7 +28,7 @@ def declare_successor(
     by: User | None,
     **fields: Any,
 ) -> Application:
-    """For the same insured, with the same lender, assignee and beneficiary."""
+    """Store a new application with the old one's insured, lender, assignee and beneficiary."""
     values = (
         {name: getattr(old, name) for name in _INHERITED}
         | {name: getattr(declaration, name) for name in _DECLARED}
