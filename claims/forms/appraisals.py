@@ -8,6 +8,7 @@ from django import forms
 from django.utils.translation import gettext as _
 
 from claims.forms.fieldwork.inspections import FieldForm, figure, stage_field, yes_or_no
+from claims.methods import claim_method
 from claims.models import Appraisal, Notice
 from claims.models.appraisals import CHECKS
 from claims.services.appraisals import LossFinding
@@ -20,7 +21,7 @@ from common.fields import DayField, MoneyField
 from common.formats import format_date, format_number
 from office.forms.base import text_area
 from policies.models import Parcel
-from tariffs.rules import ZERO, Method, Terms, ThresholdBase
+from tariffs.rules import ZERO, Terms
 from tariffs.wording import ground_label, risk_label
 
 _TENTH_OF_A_GRAM = Decimal("0.0001")
@@ -44,14 +45,14 @@ class AppraisalForm(FieldForm):
     ) -> None:
         super().__init__(*args, **kwargs)
         self.terms, self.parcel = terms, parcel
-        self.by_damage = terms.method is Method.PARCEL_DAMAGE
-        self.notices = notices if self.by_damage else ()
+        self.method = claim_method(terms)
+        self.notices = notices if self.method.rules.takes_losses else ()
         self.parts = 0
         self.groups = []
         if corrects:
             label = _("Why the signed acta is corrected")
             self._group("", {"reason": forms.CharField(label=label, max_length=200)})
-        self._group("", self.opening() | self._production())
+        self._group("", self.opening() | self.method.production_fields(terms, parcel))
         self._add_losses(losses)
         self._add_rare_figures()
         self._group(_("Checks"), {name: yes_or_no(label_of(name)) for name in CHECKS})
@@ -67,26 +68,6 @@ class AppraisalForm(FieldForm):
         if wanted := {name: f for name, f in fields.items() if f and self.asks_for(name)}:
             self.fields |= wanted
             self.groups.append((title, list(wanted)))
-
-    def _production(self) -> dict[str, forms.Field]:
-        declared = _("Declared: %(kg)s kg on %(ha)s ha.") % {
-            "kg": format_number(self.parcel.declared_kg),
-            "ha": format_number(self.parcel.area_ha),
-        }
-        if not self.by_damage:
-            lower = _("Only if the parcel could never have borne what was declared.")
-            return {
-                "final_kg": figure(label_of("final_kg"), help_text=declared),
-                "excluded_kg": figure(label_of("excluded_kg")),
-                "corrected_kg": figure(label_of("corrected_kg"), help_text=lower),
-            }
-        fields: dict[str, forms.Field] = {
-            "expected_kg": figure(label_of("expected_kg"), help_text=declared)
-        }
-        if self.terms.threshold_base is not ThresholdBase.DECLARED:
-            whole = _("Leave it empty for the whole parcel.")
-            fields["affected_ha"] = figure(label_of("affected_ha"), help_text=whole)
-        return fields
 
     def _add_losses(self, losses: Sequence[LossFinding]) -> None:
         if not self.notices:
@@ -142,12 +123,12 @@ class AppraisalForm(FieldForm):
         return MoneyField(label=label, currency=currency, **options) if used else None
 
     def _add_rare_figures(self) -> None:
-        terms, by_damage = self.terms, self.by_damage
+        terms, used = self.terms, self.method.rules.figures
         stores = any(risk.outlasts_harvest for risk in terms.risks)
         days = {
             "harvested_on": DayField(label=label_of("harvested_on"), required=False),
             "stored_on": DayField(label=label_of("stored_on"), required=False) if stores else None,
-            "stage_on": stage_field(terms) if terms.growth_stage and by_damage else None,
+            "stage_on": stage_field(terms) if terms.growth_stage and "stage_on" in used else None,
         }
         self._group(_("Harvest and growth stage"), days)
         for name in self.fields.keys() & PARCEL_DAYS:
@@ -157,7 +138,7 @@ class AppraisalForm(FieldForm):
             "compensations": _("Exceptional costs of limiting the damage or saving the crop."),
             "deductions": _("The value of what is salvaged, and work no longer needed."),
         }
-        self._group(_("Salvage"), {n: self._money(n, h, by_damage) for n, h in salvage.items()})
+        self._group(_("Salvage"), {n: self._money(n, h, n in used) for n, h in salvage.items()})
         agreed = _("As agreed with the insured. No franchise applies.")
         replanting = self._money("replanting", agreed, terms.pays_replanting)
         self._group(_("Replanting"), {"replanting": replanting})
@@ -189,8 +170,8 @@ class AppraisalForm(FieldForm):
             "forfeited": forms.ChoiceField(
                 label=label_of("forfeited"), choices=[("", "—"), *grounds], required=False
             ),
-            # By yield the farm is one unit, so any forfeit strikes it all.
-            "forfeits_application": whole if self.by_damage else None,
+            # Where no parcel has an amount of its own, any forfeit strikes the whole.
+            "forfeits_application": whole if self.method.rules.pays_by_parcel else None,
         }
         self._group(_("Forfeit of the indemnity"), forfeit if grounds else {})
 
@@ -212,9 +193,10 @@ class AppraisalForm(FieldForm):
         return kept | {"losses": losses}
 
     def _losses(self, data: dict[str, Any]) -> list[LossFinding]:
-        if not self.by_damage:
-            if data["final_kg"] is None and not data.get("forfeited"):
-                self.add_error("final_kg", forms.Field.default_error_messages["required"])
+        for name in self.method.needed_figures:
+            if data[name] is None and not data.get("forfeited"):
+                self.add_error(name, forms.Field.default_error_messages["required"])
+        if not self.method.rules.takes_losses:
             return []
         if data.get("unit", "kg") != "kg" and data["expected_kg"] is None:
             self.add_error("expected_kg", _("A percentage needs the expected production."))

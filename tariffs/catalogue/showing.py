@@ -6,7 +6,6 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
-from django.utils.translation import ngettext
 
 from common.formats import format_date, format_number, format_yes_no
 from common.money import Currency
@@ -110,18 +109,7 @@ def _details(terms: Terms, row: Any, skip: tuple[str, ...] = ()) -> list[str]:
 
 
 def _deadline(terms: Terms, row: Deadline) -> list[str]:
-    spans = []
-    if row.years:
-        spans.append(
-            ngettext("%(count)s year", "%(count)s years", row.years) % {"count": row.years}
-        )
-    if row.days or not row.years:
-        if row.business:
-            days = ngettext("%(count)s business day", "%(count)s business days", row.days)
-        else:
-            days = ngettext("%(count)s calendar day", "%(count)s calendar days", row.days)
-        spans.append(days % {"count": row.days})
-    return [" + ".join(spans), *_details(terms, row, skip=("days", "years", "business"))]
+    return [wording.deadline_span(row), *_details(terms, row, skip=("days", "years", "business"))]
 
 
 def lines_of(terms: Terms, key: str) -> list[str]:

@@ -3,6 +3,7 @@
 from tariffs.wording.faults import problems, worded
 from tariffs.wording.labels import (
     article,
+    deadline_span,
     field_label,
     ground_label,
     method_label,
@@ -19,6 +20,7 @@ __all__ = [
     "READINGS",
     "ExplainedStep",
     "article",
+    "deadline_span",
     "explain",
     "field_label",
     "ground_label",

@@ -6,10 +6,11 @@ from datetime import date
 from typing import Any
 
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from common.formats import format_date
 from common.text import fold
-from tariffs.rules import Terms, find_row
+from tariffs.rules import Deadline, Terms, find_row
 from tariffs.wording.name_texts import CITATIONS, FIELDS, GROUNDS, METHODS, NAMES, THRESHOLD_BASES
 from tariffs.wording.term_texts import TERMS
 
@@ -78,3 +79,19 @@ def method_label(method: str) -> str:
 
 def threshold_base_label(base: str) -> str:
     return str(THRESHOLD_BASES[base])
+
+
+def deadline_span(row: Deadline) -> str:
+    """The length of a term, such as "2 business days"."""
+    spans = []
+    if row.years:
+        spans.append(
+            ngettext("%(count)s year", "%(count)s years", row.years) % {"count": row.years}
+        )
+    if row.days or not row.years:
+        if row.business:
+            days = ngettext("%(count)s business day", "%(count)s business days", row.days)
+        else:
+            days = ngettext("%(count)s calendar day", "%(count)s calendar days", row.days)
+        spans.append(days % {"count": row.days})
+    return " + ".join(spans)

@@ -5,7 +5,9 @@ import pytest
 from django.urls import reverse
 from playwright.sync_api import expect
 
+from tariffs.estimator.estimate import Estimate
 from tariffs.services.loading import load_line
+from tests.support.rules import TABLE_GRAPE, grape_book
 
 # 10,000 kg, worth 300,000 ptas.
 SUNFLOWER = {"province": 2, "comarca": 1, "area_ha": 10, "yield_kg_ha": 1000, "price": 30}
@@ -56,6 +58,18 @@ def test_the_deductions_lead_from_the_loss_to_the_indemnity(
     loss = estimate(code, **values).loss
     assert [each.amount for each in loss["deductions"] if each.amount] == taken_off
     assert loss["outcome"].value - sum(taken_off) == loss["outcome"].paid == paid
+
+
+def test_a_loss_that_does_not_count_is_estimated_at_nothing_and_says_why():
+    grapes = grape_book(TABLE_GRAPE, {"helada": 1, "pedrisco": 1, "viento": 1, "lluvia": 1})
+    typed = {"province": 3, "comarca": 1, "crop": "uva", "area_ha": "10", "yield_kg_ha": "1000"}
+    typed |= {"price": "10", "modality": "A", "insured_count": "1", "loss": "50", "unit": "pct"}
+    covered, outside = (
+        Estimate(grapes, typed | {"risk": "lluvia", "zone": zone}).loss for zone in ("I", "II")
+    )
+    assert (covered["outcome"].paid, outside["outcome"].paid, outside["edge"]) == (45_000, 0, None)
+    assert [step.code for step in outside["steps"]] == ["no_counted_loss", "indemnity"]
+    assert [each.amount for each in outside["deductions"] if each.amount] == [50_000]
 
 
 def test_the_chart_jumps_at_the_threshold(estimate):

@@ -19,7 +19,6 @@ from common.errors import Refusal
 from common.sheets import Remarks
 from common.sheets.outcome import Changes
 from office.models import User
-from tariffs import rules
 
 _WHOLE_PARCEL = ("", None)
 
@@ -64,8 +63,8 @@ class SheetChecker:
             if problems := draft_problems(draft, self.reason, self.today, self.by):
                 self.remarks.add(problems)
             (plan.changed if draft.stored else plan.created).append(draft)
-        by_yield = policy.terms.method is rules.Method.FARM_YIELD
-        if by_yield and not (claim.noticed or any(r.risk for plot in plots for r in plot.rows)):
+        by_farm = policy.terms.method.rules.pays_by_farm
+        if by_farm and not (claim.noticed or any(r.risk for plot in plots for r in plot.rows)):
             message = _("This application has no notice of loss. Give one on any of its rows.")
             self.remarks.error(message, "risk", row)
         moved = changing or claim in plan.affected

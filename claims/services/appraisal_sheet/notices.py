@@ -167,4 +167,4 @@ class NoticeReader:
         key = "notified_on" if check.in_cover else "occurred_on" if reason.day else "risk"
         consequence = _("The notice is recorded, but its loss does not count.")
         self.remarks.warn(f"{reason.text} {consequence}", key, row)
-        return None if policy.terms.method is rules.Method.PARCEL_DAMAGE else reason
+        return None if policy.terms.method.rules.takes_losses else reason

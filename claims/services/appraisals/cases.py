@@ -7,11 +7,11 @@ from functools import lru_cache
 from operator import itemgetter
 from typing import NamedTuple
 
+from claims.methods import claim_method, claim_part
 from claims.models import Appraisal, Claim, Loss, Notice
 from claims.models.appraisals import MONEY_FIGURES, PLAIN_FIGURES
-from claims.services.cooperatives.values import load_cooperative_losses
 from common.money import Currency
-from policies.services.declarations.facts import Facts, load_facts
+from policies.services.declarations.facts import Facts, by_method, load_facts
 from tariffs import rules
 
 # An appraisal's values as they are gathered, and the way to the order that the rules want.
@@ -35,8 +35,8 @@ class Case(NamedTuple):
         )
 
     def indemnity_so_far(self) -> rules.Indemnity | None:
-        """None while a farm paid by yield, or a cooperative's costs, are left to appraise."""
-        if self.facts.declaration.cooperative and not self.findings.cooperative:
+        """None while something that the method needs is left to appraise."""
+        if claim_method(self.facts.book.terms).awaits_valuation(self.findings):
             return None
         try:
             return self.indemnity()
@@ -60,13 +60,13 @@ def load_cases(ids: Collection[int]) -> dict[int, Case]:
     }
     losses = _losses(ids)
     by_claim = {pk: facts[application_id] for pk, application_id, _ground in claims}
-    late, costs = _late_claims(by_claim), load_cooperative_losses(by_claim)
-    cases = {}
-    for pk, _application_id, ground in claims:
-        own = by_claim[pk]
-        appraisals = _appraisals(own, appraised, losses)
-        cases[pk] = Case(own, rules.Findings(appraisals, ground, pk in late, costs.get(pk)))
-    return cases
+    findings = {
+        pk: rules.Findings(_appraisals(by_claim[pk], appraised, losses), ground)
+        for pk, _application_id, ground in claims
+    }
+    for method, own in by_method(by_claim).items():
+        findings |= claim_part(method).load_findings(own, findings)
+    return {pk: Case(by_claim[pk], found) for pk, found in findings.items()}
 
 
 def _appraisals(
@@ -104,24 +104,3 @@ def _losses(ids: Collection[int]) -> dict[int, list[rules.Loss]]:
     for row in rows:
         by_parcel[row[0]].append(rules.Loss._make(row[1:]))
     return by_parcel
-
-
-def _late_claims(facts: dict[int, Facts]) -> set[int]:
-    """Where a line pays by yield, one late notice costs the whole farm its witness samples."""
-    by_yield = [pk for pk, own in facts.items() if own.book.terms.method is rules.Method.FARM_YIELD]
-    rows = Notice.objects.filter(
-        claim_id__in=by_yield, state__in=Notice.STANDING
-    ).values_list(
-        "claim_id", "risk", "occurred_on", "notified_on", "impeded_until", "known_on",
-        "parcel__harvested_on", "expected_harvest_on",
-    )  # fmt: skip
-    return {
-        pk
-        for pk, risk, occurred, notified, impeded, known, harvested, expected in rows
-        if not rules.check_notice(
-            facts[pk].book.terms,
-            rules.Loss(risk, occurred, rules.ZERO, notified, impeded, known_on=known),
-            harvested_on=harvested,
-            expected_harvest_on=expected,
-        ).on_time
-    }

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
+from claims.methods import claim_method
 from claims.models import Appraisal, Claim, Notice
 from claims.models.appraisals import MONEY_FIGURES
 from claims.services.appraisals.drafts import AppraisalDraft
@@ -15,8 +16,6 @@ from common.errors import Problem
 from common.fields import number_fault
 from office.models import User
 from policies.models import Application
-from tariffs import rules
-from tariffs.rules.findings import damage_faults, yield_faults
 from tariffs.wording import ground_label, problems
 
 # What the columns can hold.
@@ -26,9 +25,6 @@ _PLACES = {
     "due_rate": 2, "husbandry_pct": 2,
 }  # fmt: skip
 _LONGEST_PART = 40
-
-_DAMAGE_ONLY = ("expected_kg", "affected_ha", "compensations", "deductions", "replanting")
-_YIELD_ONLY = ("final_kg", "excluded_kg", "corrected_kg")
 
 
 def draft_problems(
@@ -65,8 +61,8 @@ def _only_adds_a_loss(draft: AppraisalDraft) -> bool:
 
 
 def finding_problems(draft: AppraisalDraft, today: date) -> list[Problem]:
-    if draft.terms.method is rules.Method.FIXED_COSTS:
-        found = [Problem(_("This line is not appraised parcel by parcel."))]
+    if reason := claim_method(draft.terms).why_no_appraisal:
+        found = [Problem(str(reason))]
     elif draft.claim.policy.state != Application.State.IN_FORCE:
         found = [Problem(_("The insurance is not in force, so there is nothing to appraise."))]
     else:
@@ -76,19 +72,14 @@ def finding_problems(draft: AppraisalDraft, today: date) -> list[Problem]:
 
 
 def _rule_problems(draft: AppraisalDraft) -> list[Problem]:
-    appraisal = draft.appraisal()
-    if draft.by_damage:
-        faults = damage_faults(draft.terms, draft.number, draft.file.area_ha, appraisal)
-    else:
-        if appraisal.forfeited and appraisal.final_kg is None:
-            appraisal = appraisal._replace(final_kg=rules.ZERO)
-        faults = yield_faults(draft.number, appraisal)
+    terms, area = draft.terms, draft.file.area_ha
+    faults = terms.method.rules.appraisal_faults(terms, draft.number, area, draft.appraisal())
     return [problem._replace(row=None) for problem in problems(faults)] if faults else []
 
 
 def _loss_problems(draft: AppraisalDraft) -> Iterator[Problem]:
     seen = set()
-    for loss in draft.found.losses if draft.by_damage else ():
+    for loss in draft.found.losses if draft.takes_losses else ():
         notice = draft.notices.get(loss.notice_id)
         if notice is None:
             yield Problem(_("That notice is not of this parcel."), "lost_kg", loss.row)
@@ -132,7 +123,7 @@ def _day_problems(draft: AppraisalDraft, today: date) -> list[Problem]:
 
 def _term_problems(draft: AppraisalDraft) -> Iterator[Problem]:
     after, terms = draft.after, draft.terms
-    for name in _YIELD_ONLY if draft.by_damage else _DAMAGE_ONLY:
+    for name in claim_method(terms).refused_figures:
         if after[name]:
             yield Problem(_("This line's indemnity does not use this figure."), name)
     if not after["forfeited"]:

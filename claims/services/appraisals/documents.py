@@ -7,6 +7,7 @@ from typing import Any
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
+from claims.methods import claim_part
 from claims.models import Acta, Appraisal, Dispute, Inspection, Side
 from claims.services.appraisals.acta_contents import content_of
 from claims.services.appraisals.wording import (
@@ -142,8 +143,8 @@ def _losses(content: Content) -> pdf.Block:
 
 def _calculation(content: Content) -> Iterator[pdf.Block]:
     currency = content["currency"]
-    if content["method"] == Method.FARM_YIELD:
-        yield pdf.paragraph(_("This line pays on the whole farm, once every parcel is appraised."))
+    if note := claim_part(Method(content["method"])).acta_note:
+        yield pdf.paragraph(str(note))
     if content["amount"] is None:
         return
     # The last step only repeats the amount.

@@ -32,20 +32,25 @@ class AppraisalDraft:
         self.file, self.found, self.claim = file, found, file.claim
         self.number, self.stored, self.notices = file.number, file.stored, file.notices
         self.terms = file.claim.policy.terms
-        self.by_damage = self.terms.method is rules.Method.PARCEL_DAMAGE
+        self.takes_losses = self.terms.method.rules.takes_losses
         self.before, self.after = file.figures, _overlaid(file.figures, found)
         self.old_losses = file.losses
-        self.losses = _merged(file.losses, found.losses) if self.by_damage else []
+        self.losses = _merged(file.losses, found.losses) if self.takes_losses else []
         named = {loss.notice_id for loss in self.losses}
         # The open notices that these findings appraise.
         self.answered = [
             notice
             for notice in file.notices.values()
-            if notice.state == _OPEN and (notice.id in named or not self.by_damage)
+            if notice.state == _OPEN and (notice.id in named or not self.takes_losses)
         ]
         self.losses_changed = _differ(self.old_losses, self.losses)
         self.days_changed = _days(self.before) != _days(self.after)
         self.revised = self._differs_from_shown()
+
+    @property
+    def by_damage(self) -> bool:
+        """The first release's name for `takes_losses`."""
+        return self.takes_losses
 
     @property
     def agreement(self) -> str:

@@ -72,7 +72,7 @@ def locked(claim: Claim, revision: int | None = None) -> Claim:
     claim = Claim.objects.select_related("application__version").get(pk=claim.pk)
     require_revision(claim.revision, revision)
     application = claim.application
-    if application.version.terms.method is not rules.Method.FIXED_COSTS:
+    if not application.version.terms.method.rules.declares_cooperative:
         raise Refusal(_("This line does not insure a cooperative's fixed costs."))
     if application.state != Application.State.IN_FORCE:
         raise Refusal(_("The insurance is not in force, so there is nothing to appraise."))

@@ -5,10 +5,10 @@ from typing import Any
 
 from django.db.models import Exists, F, OuterRef, Q, QuerySet, Subquery
 
+from claims.methods import claim_part
 from claims.models import Appraisal, Claim, Notice, Visit
 from claims.models.claims import CHANGED
 from office.models import User
-from policies.models import Parcel
 from tariffs.models import LineVersion
 from tariffs.rules import Method
 
@@ -40,7 +40,7 @@ def field_work(user: User, today: date, order: str = "visit") -> QuerySet[Claim]
     first = notices.order_by("-state", "pk")
     claims = Claim.objects.visible_to(user).annotate(
         to_inspect=Exists(unseen),
-        to_appraise=Q(Exists(waiting)) | (_farm_unfinished() & Q(Exists(notices))),
+        to_appraise=Q(Exists(waiting)) | (_left_to_visit() & Q(Exists(notices))),
         to_sign=Exists(appraisals.filter(agreement=Appraisal.Agreement.PENDING)),
         disputed=Exists(appraisals.filter(agreement=Appraisal.Agreement.DISPUTED)),
         visit_at=Subquery(visits.order_by("starts_at").values("starts_at")[:1]),
@@ -60,7 +60,11 @@ def field_work(user: User, today: date, order: str = "visit") -> QuerySet[Claim]
     )
 
 
-def _farm_unfinished() -> Q:
-    by_yield = LineVersion.objects.filter(terms_data__method=Method.FARM_YIELD.value)
-    left = Parcel.objects.filter(application=OuterRef("application_id"), appraisal=None)
-    return Q(Exists(left), application__version__in=by_yield)
+def _left_to_visit() -> Q:
+    """The claims whose method asks for a visit that no notice does."""
+    left = Q(pk__in=())
+    for method in Method:
+        if (own := claim_part(method).left_to_visit()) is not None:
+            versions = LineVersion.objects.filter(terms_data__method=method.value)
+            left |= own & Q(application__version__in=versions)
+    return left

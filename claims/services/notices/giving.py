@@ -57,7 +57,7 @@ def give_notice(
     """The other keywords are a `NoticeReport`'s. With no parcel, it is a cooperative's own loss."""
     if parcel and parcel.application_id != application.pk:
         raise Refusal(_("That parcel is not in this application."), "parcel")
-    if parcel is None and application.version.terms.method != rules.Method.FIXED_COSTS:
+    if parcel is None and application.version.terms.method.rules.declares_parcels:
         raise Refusal(_("Choose at least one parcel."), "parcel")
     given = _give(
         [(application.pk, parcel.pk if parcel else None)], NoticeReport(**report), today, by

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 from itertools import compress
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from django.db.models import (
     BooleanField,
@@ -17,11 +17,12 @@ from django.db.models import (
     Sum,
 )
 from django.db.models.lookups import IsNull
+from django.utils.functional import SimpleLazyObject
 from django.utils.translation import gettext_lazy as _
 
+from claims.methods import claim_part
 from claims.models import Appraisal, Claim, CostsAppraisal, Loss, Notice
 from claims.models.notices import UNCOVERED
-from claims.services.cooperatives import holds as cooperative
 from claims.services.notices.claims import SETTLED
 from claims.services.notices.requests import suspending
 from policies.models import Application, Parcel
@@ -95,7 +96,8 @@ def _notices() -> QuerySet[Notice]:
     return Notice.objects.filter(claim=OuterRef("pk")).exclude(state=Notice.State.INCOMPLETE)
 
 
-def _has_parcel(parcels: QuerySet[Parcel]) -> Q:
+def has_parcel(parcels: QuerySet[Parcel]) -> Q:
+    """The claim's application has one of these."""
     return any_of(parcels.filter(application=OuterRef("application_id")))
 
 
@@ -107,8 +109,8 @@ def has_appraisal(agreement: str) -> Q:
 
 UNPAID = Hold("unpaid", _("The premium has not been paid."), lambda on: _AWAITING_PAYMENT)
 
-# What a claim in force waits for. A method of indemnity adds its own at the end, with `paid_by`.
-HOLDS = (
+# What any claim in force waits for.
+_SHARED_HOLDS = (
     Hold(
         "no_notice",
         _("It has no notice of loss that has effect."),
@@ -137,26 +139,23 @@ HOLDS = (
     Hold(
         "in_cover",
         _("A parcel is still covered: it is not yet harvested or wholly lost."),
-        lambda on: _has_parcel(parcels_in_cover(on)),
+        lambda on: has_parcel(parcels_in_cover(on)),
     ),
     Hold(
         "documents",
         _("Payment is suspended until the overdue documents are supplied."),
         lambda on: Q(forfeited="") & any_of(suspending(on).filter(claim=OuterRef("pk"))),
     ),
-    Hold(
-        "unappraised",
-        _("This line pays on the whole farm's yield, and a parcel has not been appraised."),
-        lambda on: (
-            has_standing_notice() & _has_parcel(Parcel.objects.filter(appraisal__final_kg=None))
-        ),
-        paid_by(Method.FARM_YIELD),
-    ),
-    *(
-        Hold(code, text, test, paid_by(Method.FIXED_COSTS))
-        for code, text, test in cooperative.HOLDS
-    ),
 )
+
+
+def _all_holds() -> tuple[Hold, ...]:
+    own = (Hold(*hold, paid_by(method)) for method in Method for hold in claim_part(method).holds)
+    return (*_SHARED_HOLDS, *own)
+
+
+# With each method's own. Lazy, since the methods build theirs from this module's tests.
+HOLDS = cast(Sequence[Hold], SimpleLazyObject(_all_holds))
 
 
 def due_claims(line: Line | None = None) -> QuerySet[Claim]:

@@ -13,6 +13,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from claims.forms.fieldwork.inspections import AnswerForm
+from claims.methods import claim_method
 from claims.models import Acta, Appraisal, Claim, Inspection, Notice
 from claims.services.appraisals.acta_contents import content_of
 from claims.services.appraisals.actas import record_answer
@@ -30,7 +31,6 @@ from common.formats import format_money
 from common.pdf import pdf_response
 from office.access import EVERYONE, allow, signed_in
 from office.navigation import Section
-from tariffs.rules import Method
 from tariffs.wording import explain
 
 
@@ -39,7 +39,7 @@ def parcel_file(request: HttpRequest, pk: int, number: int) -> HttpResponse:
     claim, parcel = visible_parcel(request, pk, number)
     notices = list(standing_notices(claim).filter(parcel=parcel))
     appraisal, inspection = getattr(parcel, "appraisal", None), parcel.inspections.last()
-    by_yield = claim.application.version.terms.method is Method.FARM_YIELD
+    method = claim_method(claim.application.version.terms)
     waiting = [notice for notice in notices if notice.state == Notice.State.OPEN]
     context = {
         "claim": claim,
@@ -47,8 +47,8 @@ def parcel_file(request: HttpRequest, pk: int, number: int) -> HttpResponse:
         "crumbs": crumbs_of(claim, parcel)[:1],
         "currency": claim.currency,
         "notices": notices,
-        "by_yield": by_yield,
-        "appraisable": bool(notices or by_yield) and not claim.is_settled,
+        "method": method,
+        "appraisable": bool(notices or method.rules.pays_by_farm) and not claim.is_settled,
         "to_inspect": any(notice.inspected_on is None for notice in waiting),
         "to_appraise": bool(waiting) or appraisal is None,
         "appraisal": appraisal,
@@ -129,7 +129,7 @@ def _parcels(request: HttpRequest, claim: Claim) -> tuple[str, dict[str, Any]] |
         inspected=Exists(Inspection.objects.filter(parcel=OuterRef("pk"))),
         photo_count=Count("photos"),
     )
-    if claim.application.version.terms.method is not Method.FARM_YIELD:
+    if not claim.application.version.terms.method.rules.pays_by_farm:
         parcels = parcels.filter(Q(Exists(noticed)) | Q(appraisal__isnull=False))
     if rows := list(parcels.order_by("number")):
         return "claims/appraisals/parcels.html", {"claim": claim, "parcels": rows}

@@ -16,6 +16,7 @@ from common.memory import seldom_collecting
 from common.sheets import Remarks, Sheet
 from common.sheets.outcome import Changes
 from office.models import User
+from policies.methods import policy_method
 from policies.models import Application, Remesa, Tomador
 from policies.models.declarations import AMOUNTS, LIVE
 from policies.services.colectivo_sheet.cautions import warn_of_entries
@@ -36,8 +37,7 @@ _READING = 0.2
 
 def book_of(line: Line) -> rules.Book:
     book = version_in_use(line).book
-    if book.terms.method is rules.Method.FIXED_COSTS:
-        raise Refusal(_("This line insures the cooperative itself, and has no colectivos."), "line")
+    policy_method(book.terms).require_colectivos()
     return book
 
 

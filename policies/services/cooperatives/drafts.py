@@ -21,7 +21,6 @@ from policies.services.declarations.pricing import raise_revision
 from policies.services.ledger import require_open_campaign
 from policies.services.locks import lock_tomador, require_revision
 from policies.services.parties.insured import Details, find_members, save_members
-from tariffs import rules
 from tariffs.models import Line
 from tariffs.rules.bounds import MAX_AMOUNT, MAX_KG
 
@@ -57,7 +56,7 @@ def open_cover(*, line: Line, tomador: Tomador, by: User | None, **figures: Any)
     """Save a draft, eligible or not. `figures` are the cover's `FIGURES`, money as `Decimal`."""
     require_open_campaign(line.pk)
     version = version_in_use(line)
-    if version.terms.method is not rules.Method.FIXED_COSTS:
+    if not version.terms.method.rules.declares_cooperative:
         raise Refusal(_("This line does not insure a cooperative's fixed costs."))
     if tomador.kind != Tomador.Kind.COOPERATIVE:
         raise Refusal(_("Only a cooperative can take this cover."), "tomador")

@@ -12,6 +12,7 @@ from common.chunks import Progress, chunks
 from common.errors import Refusal, refuse_any
 from office.models import User
 from office.services import audit, deadlines
+from policies.methods import policy_method
 from policies.models import Application, Colectivo, Tomador
 from policies.models.declarations import AMOUNTS, LIVE
 from policies.services.declarations.checking import CheckedEntry, EntryChecker
@@ -55,8 +56,7 @@ def open_colectivo(*, tomador: Tomador, line: Line, by: User | None) -> Colectiv
     require_open_campaign(line.pk)
     if tomador.kind == Tomador.Kind.INDIVIDUAL:
         raise Refusal(_("An individual policyholder cannot open a colectivo."), "tomador")
-    if version_in_use(line).terms.method is rules.Method.FIXED_COSTS:
-        raise Refusal(_("This line insures the cooperative itself, and has no colectivos."), "line")
+    policy_method(version_in_use(line).terms).require_colectivos()
     colectivo = Colectivo.objects.create(tomador=tomador, line=line, entered_by=by)
     audit.record(by, gettext_noop("Colectivo opened"), colectivo)
     return colectivo

@@ -1,12 +1,12 @@
 """Stored applications, read back as the rules' values without building model instances."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from datetime import date
 from typing import NamedTuple
 
+from policies.methods import policy_part
 from policies.models import Application, Parcel
-from policies.services.cooperatives.values import load_cooperatives
 from tariffs import rules
 from tariffs.models import LineVersion
 
@@ -43,24 +43,23 @@ def facts_of(application: Application) -> Facts:
 
 
 def load_facts(ids: Collection[int]) -> dict[int, Facts]:
-    """In three queries (five with cooperatives), for a few thousand applications at most."""
+    """In three queries (and the method's own), for a few thousand applications at most."""
     rows = list(Application.objects.filter(pk__in=ids).values_list(*_OWN))
     versions = LineVersion.objects.defer("terms_data").in_bulk({row[1] for row in rows})
     parcels = _parcel_rows(ids)
     facts = {row[0]: _facts(row, versions[row[1]].book, parcels[row[0]]) for row in rows}
-    return facts | _with_cooperatives(facts)
+    for method, own in by_method(facts).items():
+        for pk, declaration in policy_part(method).load_declarations(own).items():
+            facts[pk] = facts[pk]._replace(declaration=declaration)
+    return facts
 
 
-def _with_cooperatives(facts: dict[int, Facts]) -> dict[int, Facts]:
-    currencies = {
-        pk: own.book.terms.currency
-        for pk, own in facts.items()
-        if own.book.terms.method is rules.Method.FIXED_COSTS
-    }
-    return {
-        pk: facts[pk]._replace(declaration=facts[pk].declaration._replace(cooperative=cooperative))
-        for pk, cooperative in load_cooperatives(currencies).items()
-    }
+def by_method(facts: Mapping[int, Facts]) -> dict[rules.Method, dict[int, Facts]]:
+    """The same facts, under the same keys, parted by their line's indemnity method."""
+    parted: dict[rules.Method, dict[int, Facts]] = defaultdict(dict)
+    for pk, own in facts.items():
+        parted[own.book.terms.method][pk] = own
+    return parted
 
 
 def _parcel_rows(ids: Collection[int]) -> dict[int, list[tuple]]:

@@ -25,20 +25,18 @@ def last_closing_day(terms: rules.Terms) -> date | None:
 
 def crop_lines() -> list[Line]:
     """The lines that take declarations of parcels, newest first."""
-    return [line for line in _complete_lines() if not _insures_costs(line)]
+    return [line for line in _complete_lines() if loaded_terms(line).method.rules.declares_parcels]
 
 
 def cooperative_lines() -> list[Line]:
-    return [line for line in _complete_lines() if _insures_costs(line)]
+    return [
+        line for line in _complete_lines() if loaded_terms(line).method.rules.declares_cooperative
+    ]
 
 
 def _complete_lines() -> list[Line]:
     lines = Line.objects.select_related("current")
     return [line for line in lines if line.current and not rules.missing(line.current.book)]
-
-
-def _insures_costs(line: Line) -> bool:
-    return loaded_terms(line).method is rules.Method.FIXED_COSTS
 
 
 def is_open(line: Line, today: date) -> bool:

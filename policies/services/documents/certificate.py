@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 from common import pdf
 from common.errors import Refusal
 from common.formats import format_date, format_units
+from policies.methods import policy_method
 from policies.models import Application
 from policies.services.documents import cover_wording, parts
 from policies.services.documents.receipts import is_provisional
@@ -37,18 +38,13 @@ def _blocks(application: Application) -> Iterator[pdf.Block]:
 
 
 def _certifies(application: Application) -> str:
-    cover = parts.cooperative_cover(application)
-    ends = [parcel.cover_until for parcel in application.parcels.all()]
-    until = cover.cover_until if cover else max(ends, default=None)
+    method = policy_method(application.version.terms)
+    until = method.last_covered_day(application)
     days = {"since": format_date(application.cover_from), "until": format_date(until)}
     text = _("The Agrupación certifies that this insurance gives cover from %(since)s.") % days
     if until:
         text += " " + _("Its last covered day is %(until)s at the latest.") % days
-    if cover and (is_provisional(application) or (cover.balance and cover.balance.owed)):
-        text += " " + _(
-            "It is cancelled unless the definitive declaration is signed and paid in time."
-        )
-    return text
+    return f"{text} {method.proviso(application)}".strip()
 
 
 def _particulars(application: Application) -> parts.Facts:

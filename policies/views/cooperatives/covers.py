@@ -38,7 +38,7 @@ def under(application: Application) -> dict[str, Any]:
 def new_cover(request: HttpRequest, code: str) -> HttpResponseBase:
     user = signed_in(request)
     line = get_object_or_404(Line.objects.select_related("current"), code=code)
-    if line.current is None or line.current.terms.method is not rules.Method.FIXED_COSTS:
+    if line.current is None or not line.current.terms.method.rules.declares_cooperative:
         raise Http404
     own = {} if user.works_for_pool else {"tomador": get_object_or_404(Tomador, clerks__user=user)}
     return form_page(

@@ -14,9 +14,9 @@ from office.access import allow, signed_in
 from office.models import Role
 from office.pages import form_page, run_action
 from policies.forms.parties.details import PayeeForm
+from policies.methods import policy_method
 from policies.models import Application, Parcel, Payee
 from policies.models.declarations import LIVE
-from policies.services.cooperatives import progress as cooperatives
 from policies.services.declarations import discard_draft
 from policies.services.declarations.payees import may_name_payees, name_payee, remove_payee
 from policies.services.declarations.warnings import warnings_for
@@ -70,8 +70,8 @@ def _described(parcel: Parcel, terms: rules.Terms) -> dict[str, Any]:
 
 
 def _next_step(application: Application, parcels: list[Parcel]) -> str:
-    if application.version.terms.method is rules.Method.FIXED_COSTS:
-        return cooperatives.next_step(application.cooperative, timezone.localdate())
+    if own := policy_method(application.version.terms).next_step(application, timezone.localdate()):
+        return own
     if application.state == State.DRAFT:
         if application.signed_on is None:
             return _("Have the insured sign the declaration, and enter the date of signing.")

@@ -18,6 +18,7 @@ from common.identifiers import format_iban
 from office.access import allow, signed_in
 from office.models import Role
 from policies.forms.declarations.form import DeclarationForm
+from policies.methods import policy_method
 from policies.models import Application, Colectivo, Insured, Tomador
 from policies.models.declarations import LIVE
 from policies.services.declarations import Entry, quote, save_draft, version_in_use
@@ -76,8 +77,7 @@ class Desk:
         if self.draft and self.draft.state != Application.State.DRAFT:
             raise Refusal(_("This is no longer a draft: it was sent or discarded."))
         book = version_in_use(self.line).book
-        if book.terms.method is rules.Method.FIXED_COSTS:
-            raise Refusal(_("This line insures the cooperative itself, and has its own form."))
+        policy_method(book.terms).require_parcel_form()
         return book
 
     def _initial(self) -> dict[str, Any]:

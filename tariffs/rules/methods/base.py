@@ -57,6 +57,11 @@ class IndemnityMethod(ABC):
 
     @property
     @abstractmethod
+    def declares_cooperative(self) -> bool:
+        """Whether an application gives a cooperative's figures and its members' policies."""
+
+    @property
+    @abstractmethod
     def pays_by_parcel(self) -> bool:
         """Whether each parcel has an amount of its own, which a forfeit can strike alone."""
 

@@ -24,6 +24,7 @@ class CropMethod(IndemnityMethod):
     """Prices parcels by the tariff, and covers each until a last day."""
 
     declares_parcels = True
+    declares_cooperative = False
 
     def missing_to_price(self, book: Book) -> list[str]:
         terms = book.terms

@@ -37,6 +37,7 @@ class CooperativeCosts(IndemnityMethod):
     sections = {"fixed_costs": FixedCosts}
     figures = frozenset[str]()
     declares_parcels = False
+    declares_cooperative = True
     pays_by_parcel = False
     pays_by_farm = False
 

@@ -1,0 +1,94 @@
+"""A claim paid by the yield of the whole farm: every parcel is appraised, damaged or not."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import date
+
+from django import forms
+from django.db.models import Exists, OuterRef, Q
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from claims.forms.fieldwork.inspections import figure
+from claims.methods.base import ClaimMethod
+from claims.methods.crops import production_field
+from claims.models import Notice
+from claims.services.appraisal_sheet.columns import (
+    acta_columns,
+    kilos_column,
+    notice_columns,
+    place_columns,
+)
+from claims.services.appraisals.wording import label_of
+from claims.services.settlement.readiness import has_parcel, has_standing_notice
+from common.sheets import Column
+from policies.models import Parcel
+from policies.services.declarations.facts import Facts
+from tariffs import rules
+
+
+def _is_unappraised(on: date) -> Q:
+    return has_standing_notice() & has_parcel(Parcel.objects.filter(appraisal__final_kg=None))
+
+
+class FarmYieldClaim(ClaimMethod):
+    amount_label = gettext_lazy("Indemnity of the whole farm")
+    acta_note = gettext_lazy("This line pays on the whole farm, once every parcel is appraised.")
+    holds = (
+        (
+            "unappraised",
+            gettext_lazy(
+                "This line pays on the whole farm's yield, and a parcel has not been appraised."
+            ),
+            _is_unappraised,
+        ),
+    )
+    needed_figures = ("final_kg",)
+
+    def sheet_columns(self, terms: rules.Terms) -> list[Column]:
+        """Every parcel has its row, so a row need not give a notice."""
+        return [
+            *place_columns(terms),
+            *(replace(column, required=False) for column in notice_columns(terms)),
+            kilos_column("final_kg", "Producción final (kg)", True, ["Producción real final"]),
+            kilos_column("excluded_kg", "Pérdida excluida (kg)"),
+            kilos_column("corrected_kg", "Producción corregida (kg)"),
+            *acta_columns(terms),
+        ]
+
+    def production_fields(self, terms: rules.Terms, parcel: Parcel) -> dict[str, forms.Field]:
+        lower = _("Only if the parcel could never have borne what was declared.")
+        return {
+            "final_kg": production_field("final_kg", parcel),
+            "excluded_kg": figure(label_of("excluded_kg")),
+            "corrected_kg": figure(label_of("corrected_kg"), help_text=lower),
+        }
+
+    def left_to_visit(self) -> Q:
+        left = Parcel.objects.filter(application=OuterRef("application_id"), appraisal=None)
+        return Q(Exists(left))
+
+    def load_findings(
+        self, facts: Mapping[int, Facts], findings: Mapping[int, rules.Findings]
+    ) -> dict[int, rules.Findings]:
+        """One late notice costs the whole farm its witness samples."""
+        return {pk: findings[pk]._replace(notice_late=True) for pk in _late_claims(facts)}
+
+
+def _late_claims(facts: Mapping[int, Facts]) -> set[int]:
+    rows = Notice.objects.filter(
+        claim_id__in=list(facts), state__in=Notice.STANDING
+    ).values_list(
+        "claim_id", "risk", "occurred_on", "notified_on", "impeded_until", "known_on",
+        "parcel__harvested_on", "expected_harvest_on",
+    )  # fmt: skip
+    return {
+        pk
+        for pk, risk, occurred, notified, impeded, known, harvested, expected in rows
+        if not rules.check_notice(
+            facts[pk].book.terms,
+            rules.Loss(risk, occurred, rules.ZERO, notified, impeded, known_on=known),
+            harvested_on=harvested,
+            expected_harvest_on=expected,
+        ).on_time
+    }
