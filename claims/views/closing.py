@@ -21,7 +21,7 @@ from claims.services.closing.accounts import (
 )
 from claims.services.closing.checklist import checklist
 from claims.services.closing.documents import close_pdf, close_workbook, facts_of
-from claims.services.closing.report import Part, parts_of, shown
+from claims.services.closing.report import ReportTable, parts_of, shown
 from claims.tasks.closing import ask_to_close
 from common.pdf import pdf_response
 from common.sheets.writers import download_response
@@ -48,16 +48,16 @@ def closes(request: HttpRequest) -> HttpResponse:
 def closing(request: HttpRequest, code: str) -> HttpResponseBase:
     line = _line(code)
     with snapshot():
-        reckoning = open_period_accounts(line)
+        accounts = open_period_accounts(line)
         if "export" in request.GET:
-            return _export(reckoning, request.GET["export"])
+            return _export(accounts, request.GET["export"])
         items = checklist(line, timezone.localdate())
     context = {
         "open": [item for item in items if item.open],
         "clear": [item for item in items if not item.open],
         "blocked": any(item.open and item.blocks for item in items),
     }
-    return render(request, "claims/closing/open.html", _page(reckoning) | context)
+    return render(request, "claims/closing/open.html", _page(accounts) | context)
 
 
 @allow(Role.MANAGER)
@@ -72,10 +72,10 @@ def close(request: HttpRequest, code: str, number: int) -> HttpResponseBase:
 
 @allow(Role.STAFF)
 def closed(request: HttpRequest, code: str, number: int) -> HttpResponseBase:
-    reckoning = as_closed(get_object_or_404(Close, line__code=code, period__number=number))
+    accounts = as_closed(get_object_or_404(Close, line__code=code, period__number=number))
     if "export" in request.GET:
-        return _export(reckoning, request.GET["export"])
-    return render(request, "claims/closing/period.html", _page(reckoning))
+        return _export(accounts, request.GET["export"])
+    return render(request, "claims/closing/period.html", _page(accounts))
 
 
 def on_line_page(request: HttpRequest, line: Line) -> Built:
@@ -88,12 +88,12 @@ def _line(code: str) -> Line:
     return get_object_or_404(Line.objects.exclude(current=None), code=code)
 
 
-def _export(reckoning: PeriodAccounts, kind: str) -> HttpResponseBase:
-    name = f"cierre-{reckoning.line.code}-{reckoning.number}"
-    name += "" if reckoning.close else "-provisional"
+def _export(accounts: PeriodAccounts, kind: str) -> HttpResponseBase:
+    name = f"cierre-{accounts.line.code}-{accounts.number}"
+    name += "" if accounts.close else "-provisional"
     if kind == "pdf":
-        return pdf_response(close_pdf(reckoning), name)
-    return download_response(close_workbook(reckoning), f"{name}.xlsx")
+        return pdf_response(close_pdf(accounts), name)
+    return download_response(close_workbook(accounts), f"{name}.xlsx")
 
 
 def _periods(line: Line) -> dict[str, Any]:
@@ -106,21 +106,21 @@ def _periods(line: Line) -> dict[str, Any]:
     }
 
 
-def _page(reckoning: PeriodAccounts) -> dict[str, Any]:
-    figures = reckoning.figures
+def _page(accounts: PeriodAccounts) -> dict[str, Any]:
+    figures = accounts.figures
     subsidies = (Account.STATE_SUBSIDY, Account.REGIONAL_SUBSIDY)
-    return _periods(reckoning.line) | {
-        "title": period_title(reckoning.number),
-        "reckoning": reckoning,
+    return _periods(accounts.line) | {
+        "title": period_title(accounts.number),
+        "accounts": accounts,
         "figures": figures,
-        "currency": reckoning.line.currency,
+        "currency": accounts.line.currency,
         "subsidy": sum(map(figures.debit, subsidies)),
-        "facts": facts_of(reckoning),
-        "parts": [_table(part) for part in parts_of(reckoning)],
+        "facts": facts_of(accounts),
+        "parts": [_table(part) for part in parts_of(accounts)],
     }
 
 
-def _table(part: Part) -> dict[str, Any]:
+def _table(part: ReportTable) -> dict[str, Any]:
     """Each cell with whether it is a figure."""
     figures = part.figure_columns
     headers, total, *rows = (

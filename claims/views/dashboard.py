@@ -16,7 +16,7 @@ from django.utils.translation import gettext_lazy
 from claims.forms.dashboard import ScopeForm
 from claims.models.summaries import NO_PROVINCE
 from claims.services.dashboard.freshness import lines_with_books, refresh
-from claims.services.dashboard.reading import Row, Scope
+from claims.services.dashboard.reading import DashboardRow, Scope
 from common.formats import format_number, format_units
 from common.money import Currency
 from common.sheets.writers import sheet_response
@@ -82,7 +82,7 @@ def refresh_now(request: HttpRequest) -> HttpResponseBase:
 def export(request: HttpRequest, by: str) -> HttpResponseBase:
     scope = _scope(request)
     refresh(scope.lines, now=timezone.now())
-    rows: Iterable[Row]
+    rows: Iterable[DashboardRow]
     if by == "lineas":
         rows, names = scope.by_line(), {"key": _("Code"), "name": _("Line")}
     elif by == "provincias":
@@ -121,7 +121,7 @@ def _scope(request: HttpRequest) -> Scope:
     return _form(request, lines_with_books()).scope()
 
 
-def _amounts_chart(rows: list[Row], currency: Currency) -> dict[str, Any]:
+def _amounts_chart(rows: list[DashboardRow], currency: Currency) -> dict[str, Any]:
     amount, symbol = currency.from_units, currency.symbol
     series = {
         f"{_('Premium')} ({symbol})": lambda row: amount(row.premium),
@@ -130,7 +130,7 @@ def _amounts_chart(rows: list[Row], currency: Currency) -> dict[str, Any]:
     return _bars(rows, series)
 
 
-def _bars(rows: list[Row], series: dict[str, Any]) -> dict[str, Any]:
+def _bars(rows: list[DashboardRow], series: dict[str, Any]) -> dict[str, Any]:
     datasets = [
         {
             "label": label,
@@ -148,7 +148,7 @@ def _bars(rows: list[Row], series: dict[str, Any]) -> dict[str, Any]:
     return {"type": "bar", "data": data, "options": options}
 
 
-def _map(rows: list[Row], measure: str, currency: Currency) -> ProvinceMap:
+def _map(rows: list[DashboardRow], measure: str, currency: Currency) -> ProvinceMap:
     def show(value: Any) -> str:
         if measure in ("premium", "indemnities"):
             return format_units(value, currency)

@@ -34,7 +34,7 @@ from office.access import EVERYONE, allow, signed_in
 from office.pages import form_page
 
 
-def _standing(request: HttpRequest, pk: int, side: str = Side.INSURED) -> DisputeProgress:
+def _progress(request: HttpRequest, pk: int, side: str = Side.INSURED) -> DisputeProgress:
     dispute = get_object_or_404(Dispute.objects.visible_to(signed_in(request)), pk=pk)
     if side not in Side.values:
         raise Http404
@@ -42,20 +42,20 @@ def _standing(request: HttpRequest, pk: int, side: str = Side.INSURED) -> Disput
 
 
 def _over_a_parcel(request: HttpRequest, pk: int, side: str = Side.INSURED) -> DisputeProgress:
-    standing = _standing(request, pk, side)
-    if standing.dispute.appraisal_id is None:
+    progress = _progress(request, pk, side)
+    if progress.dispute.appraisal_id is None:
         raise Http404
-    return standing
+    return progress
 
 
 @allow(*EVERYONE)
 def dispute_page(request: HttpRequest, pk: int) -> HttpResponse:
-    standing = _standing(request, pk)
-    dispute = standing.dispute
+    progress = _progress(request, pk)
+    dispute = progress.dispute
     if (appraisal := dispute.appraisal) is None:
         return redirect("claims:costs_appraisal", dispute.claim_id)
     final = appraisal.actas.filter(outcome=Acta.Outcome.FINAL, pk__gt=dispute.acta_id or 0).first()
-    context = experts_context(request, standing) | {
+    context = experts_context(request, progress) | {
         "crumbs": crumbs_of(dispute.claim, appraisal.parcel),
         "currency": dispute.claim.currency,
         "final": final if dispute.outcome not in ("", Dispute.Outcome.AMICABLE) else None,
@@ -63,32 +63,32 @@ def dispute_page(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "claims/disputes/dispute.html", context)
 
 
-def experts_context(request: HttpRequest, standing: DisputeProgress) -> dict[str, Any]:
+def experts_context(request: HttpRequest, progress: DisputeProgress) -> dict[str, Any]:
     acts = signed_in(request).has_role(*APPRAISERS)
-    sides = [s for s in Side if s != Side.THIRD or s in standing.experts or standing.needs_third]
+    sides = [s for s in Side if s != Side.THIRD or s in progress.experts or progress.needs_third]
     return {
-        "dispute": standing.dispute,
-        "standing": standing,
+        "dispute": progress.dispute,
+        "progress": progress,
         "acts": acts,
-        "may_demand": standing.may_demand and (acts or standing.unnamed == [Side.POOL]),
-        "seats": [_seat(standing, side, acts) for side in sides],
+        "may_demand": progress.may_demand and (acts or progress.unnamed == [Side.POOL]),
+        "seats": [_seat(progress, side, acts) for side in sides],
     }
 
 
-def _seat(standing: DisputeProgress, side: Side, acts: bool) -> dict[str, Any]:
-    expert, report = standing.experts.get(side), standing.reports.get(side)
-    dispute, verdict = standing.dispute, standing.verdict
+def _seat(progress: DisputeProgress, side: Side, acts: bool) -> dict[str, Any]:
+    expert, report = progress.experts.get(side), progress.reports.get(side)
+    dispute, decision = progress.dispute, progress.verdict
     is_open = not dispute.closed_on
     return {
         "side": side,
         "expert": expert,
         "report": report,
         "figures": _reported(dispute, report) if report else (),
-        "prevails": verdict and side in verdict.sides,
+        "prevails": decision and side in decision.sides,
         "pays": who_pays(side, expert and fee_shares(expert), dispute.claim.currency),
         "may_name": is_open and not expert and (acts or side == Side.INSURED),
         "may_report": is_open and expert and acts,
-        "may_concur": not verdict and any(other != side for other in standing.reports),
+        "may_concur": not decision and any(other != side for other in progress.reports),
     }
 
 
@@ -106,9 +106,9 @@ def _reported(dispute: Dispute, report: ExpertReport) -> list[tuple[str, str]]:
 
 
 def _step(
-    request: HttpRequest, standing: DisputeProgress, form_class: Any, act: Any, **page: Any
+    request: HttpRequest, progress: DisputeProgress, form_class: Any, act: Any, **page: Any
 ) -> HttpResponseBase:
-    dispute = standing.dispute
+    dispute = progress.dispute
 
     def save(data: dict[str, Any]) -> None:
         act(dispute=dispute, today=timezone.localdate(), by=signed_in(request), **data)
@@ -125,28 +125,28 @@ def _step(
 
 @allow(*EVERYONE)
 def name_expert(request: HttpRequest, pk: int, side: str) -> HttpResponseBase:
-    standing = _standing(request, pk, side)
+    progress = _progress(request, pk, side)
     if side != Side.INSURED and not signed_in(request).has_role(*APPRAISERS):
         raise PermissionDenied
     return _step(
         request,
-        standing,
+        progress,
         ExpertForm,
         lambda **data: disputes.name_expert(side=side, **data),
         title=Side(side).label,
         intro=_("Once named, an expert cannot withdraw or be replaced."),
         done=_("The expert is named."),
         side=side,
-        initial={"named_on": standing.today},
+        initial={"named_on": progress.today},
     )
 
 
 @allow(*EVERYONE)
 def demand(request: HttpRequest, pk: int) -> HttpResponseBase:
-    standing = _standing(request, pk)
+    progress = _progress(request, pk)
     return _step(
         request,
-        standing,
+        progress,
         DemandForm,
         disputes.demand_expert,
         title=_("Demand the other side's expert"),
@@ -154,14 +154,14 @@ def demand(request: HttpRequest, pk: int) -> HttpResponseBase:
             "If it names none within the term, it accepts the report of the one already named."
         ),
         done=_("The demand is recorded."),
-        initial={"demanded_on": standing.today},
+        initial={"demanded_on": progress.today},
     )
 
 
 @allow(*APPRAISERS)
 def report(request: HttpRequest, pk: int, side: str) -> HttpResponseBase:
-    standing = _over_a_parcel(request, pk, side)
-    dispute, expert, last = standing.dispute, standing.experts.get(side), standing.reports.get(side)
+    progress = _over_a_parcel(request, pk, side)
+    dispute, expert, last = progress.dispute, progress.experts.get(side), progress.reports.get(side)
     if expert is None:
         raise Http404
     claim, parcel = dispute.claim, dispute.parcel_appraisal.parcel
@@ -171,7 +171,7 @@ def report(request: HttpRequest, pk: int, side: str) -> HttpResponseBase:
         else ParcelFindings(claim.pk, parcel.pk, {})
     )
     (draft,) = load_drafts([held])
-    start = {"reported_on": standing.today, "revision": len(expert.reports.all())}
+    start = {"reported_on": progress.today, "revision": len(expert.reports.all())}
     options: dict[str, Any] = {
         "terms": draft.terms,
         "parcel": parcel,
@@ -199,38 +199,38 @@ def report(request: HttpRequest, pk: int, side: str) -> HttpResponseBase:
 
 @allow(*APPRAISERS)
 def concur(request: HttpRequest, pk: int, side: str) -> HttpResponseBase:
-    standing = _over_a_parcel(request, pk, side)
+    progress = _over_a_parcel(request, pk, side)
     return _step(
         request,
-        standing,
+        progress,
         ConcurForm,
         lambda **data: disputes.concur(side=side, **data),
         title=Side(side).label,
         done=_("The report is recorded."),
-        others=[standing.experts[other] for other in standing.reports if other != side],
-        initial={"reported_on": standing.today},
+        others=[progress.experts[other] for other in progress.reports if other != side],
+        initial={"reported_on": progress.today},
     )
 
 
 @allow(*APPRAISERS)
 def close(request: HttpRequest, pk: int) -> HttpResponseBase:
-    standing = _over_a_parcel(request, pk)
+    progress = _over_a_parcel(request, pk)
 
     def act(**data: Any) -> None:
-        fees = {side: data.pop(side) for side in standing.experts}
+        fees = {side: data.pop(side) for side in progress.experts}
         disputes.close_dispute(fees=fees, **data)
 
     return _step(
         request,
-        standing,
+        progress,
         ClosingForm,
         act,
         title=_("Draw up the final acta"),
         intro=_("The figures that prevail replace the appraisal, and bind both sides."),
         done=_("The appraisal is final."),
-        sides=list(standing.experts),
-        currency=standing.dispute.claim.currency,
-        initial={"closed_on": standing.today},
+        sides=list(progress.experts),
+        currency=progress.dispute.claim.currency,
+        initial={"closed_on": progress.today},
     )
 
 

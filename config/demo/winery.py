@@ -78,7 +78,7 @@ def _value_loss(office: Office, cover: CooperativeCover) -> None:
     for request in claim.requests.all():
         record_supplied(request=request, supplied_on=supplied, today=supplied, by=office.staff)
     for member in valuation.members_of(claim):
-        result = valuation.Result(member.declared_kg, member.declared_kg * 55 / 100, True)
+        result = valuation.HarvestResult(member.declared_kg, member.declared_kg * 55 / 100, True)
         valuation.record_result(claim=claim, member=member, result=result, by=office.adjuster)
     acting: dict[str, Any] = {"claim": claim, "today": valued, "by": office.adjuster}
     valuation.appraise_costs(appraised_on=valued, real_costs=COSTS, **acting)

@@ -5,11 +5,12 @@ from django.utils import timezone
 from office.models import Job
 from office.services import jobs
 from policies.services.payments import large_remesas
+from policies.services.remesas import sending_job
 
 
-@jobs.handler(large_remesas.SEND)
+@jobs.handler(sending_job.SEND)
 def send(job: Job) -> dict[str, Any]:
-    return large_remesas.send(job, today=timezone.localdate())
+    return sending_job.send(job, today=timezone.localdate())
 
 
 @jobs.handler(large_remesas.PAY)

@@ -124,7 +124,7 @@ class OwnRoundForm(RoundForm):
         self.fields["claims"] = StopsField(stops, label=_("Whom to visit"))
 
 
-class RequestForm(Form):
+class DocumentRequestForm(Form):
     layout = (row("kind", "requested_on"), "wanted")
 
     kind = forms.ChoiceField(label=_("What to ask for"))
@@ -137,5 +137,5 @@ class RequestForm(Form):
         self.fields["kind"].choices = [(k.value, k.label) for k in kinds]  # type: ignore[attr-defined]
 
 
-class SuppliedForm(Form):
+class DocumentsSuppliedForm(Form):
     supplied_on = DayField(label=_("Supplied on"))

@@ -51,7 +51,7 @@ class KeysFilter(filters.BaseInFilter, filters.NumberFilter):
     pass
 
 
-class OpenFilters(filters.FilterSet):
+class OpenNoticeFilters(filters.FilterSet):
     province = filters.ChoiceFilter("parcel__province", label=_("Province"))
     comarca = filters.ChoiceFilter(label=_("Comarca"), method="in_comarca")
     storm = filters.ChoiceFilter(label=_("Storm"), method="of_storm")
@@ -93,5 +93,5 @@ class OpenFilters(filters.FilterSet):
         return rows.filter(UNINSPECTED, inspect_by__lte=last)
 
 
-class ChosenFilters(OpenFilters):
+class ChosenNoticeFilters(OpenNoticeFilters):
     notices = KeysFilter("pk", max_value=10**18)

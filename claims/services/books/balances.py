@@ -100,4 +100,5 @@ def _recorded(span: tuple[int, int]) -> Balances:
 
 
 def _within(field: str, span: tuple[int, int]) -> Q:
-    return Q(**{f"{field}__gte": span[0], f"{field}__lte": span[1]})
+    first, last = span
+    return Q(**{f"{field}__gte": first, f"{field}__lte": last})

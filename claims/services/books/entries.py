@@ -62,11 +62,12 @@ def _compare(label: str, posted: Entries, booked: Entries) -> Iterator[Differenc
         if found is None:
             yield Difference("missing_entry", label, pk, line_id, leg, due.amount, 0)
         elif found != (line_id, due):
+            booked_line_id, entry = found
             names = ("line", *Posting._fields)
-            pairs = zip(names, (line_id, *due), (found[0], *found[1]), strict=True)
+            pairs = zip(names, (line_id, *due), (booked_line_id, *entry), strict=True)
             changes = [f"{name} {was} → {now}" for name, was, now in pairs if was != now]
             detail = f"{leg}: {', '.join(changes)}"
-            amounts = (due.amount, found[1].amount)
+            amounts = (due.amount, entry.amount)
             yield Difference("altered_entry", label, pk, line_id, detail, *amounts)
     for (pk, leg), (line_id, extra) in booked.items():
         yield Difference("extra_entry", label, pk, line_id, leg, 0, extra.amount)

@@ -20,7 +20,7 @@ from tariffs.models import Line
 State = Application.State
 
 
-class Point(NamedTuple):
+class ChecklistPoint(NamedTuple):
     """One thing to check before closing a period.
 
     `count_open(line, today)` gives how many are open. `url(line)` is where that work is done.
@@ -34,7 +34,7 @@ class Point(NamedTuple):
     campaign_only: bool = False
 
 
-class Item(NamedTuple):
+class ChecklistItem(NamedTuple):
     """A point of the checklist, with how many are open in one line."""
 
     code: str
@@ -102,89 +102,91 @@ def _unset(term: str) -> Callable[[Line, date], int]:
 
 
 POINTS = (
-    Point(
+    ChecklistPoint(
         "books", _("Differences in the last check of the books"), True,
         _differences, lambda line: reverse("claims:books_checks"),
     ),
-    Point(
+    ChecklistPoint(
         "earlier_years", _("Earlier plan years to close first, for the reserve"), True,
         _earlier_years, lambda line: reverse("claims:closes"), campaign_only=True,
     ),
-    Point(
+    ChecklistPoint(
         "subscription", _("Subscription periods still open"), True,
         _subscription, Line.get_absolute_url, campaign_only=True,
     ),
-    Point(
+    ChecklistPoint(
         "in_cover", _("Parcels and cooperatives still in cover"), True,
         _in_cover, _link("policies:applications", state="in_force"), campaign_only=True,
     ),
-    Point(
+    ChecklistPoint(
         "unpaid", _("Applications to collect, void or withdraw"), True,
         lambda line, today: line.applications.filter(state=State.SENT).count(),
         _link("policies:applications", state="sent"),
     ),
-    Point(
+    ChecklistPoint(
         "ready", _("Claims that are ready and not settled"), True,
         lambda line, today: ready_claims(line, today).count(),
         lambda line: f"{reverse('claims:new_run')}?line={line.pk}",
     ),
-    Point(
+    ChecklistPoint(
         "held", _("Claims that cannot be settled yet"), False, _held_claims, _link("claims:claims")
     ),
-    Point(
+    ChecklistPoint(
         "single_receipt", _("Colectivos without their single receipt"), False,
         _single_receipts, _link("policies:colectivos", "q"), campaign_only=True,
     ),
-    Point(
+    ChecklistPoint(
         "drafts", _("Drafts, which can no longer be sent"), False,
         lambda line, today: line.applications.filter(state=State.DRAFT).count(),
         _link("policies:applications", state="draft"), campaign_only=True,
     ),
-    Point(
+    ChecklistPoint(
         "owing", _("Deferred premiums and balances to collect"), False,
         _owing, _link("policies:remesas", "q"),
     ),
-    Point(
+    ChecklistPoint(
         "on_account", _("Payments with money on account"), False,
         lambda line, today: Payment.objects.filter(line=line, unapplied__gt=0).count(),
         _link("policies:payments", "q", state="on_account"),
     ),
-    Point(
+    ChecklistPoint(
         "refunds", _("Premium refunds to pay"), False,
         lambda line, today: Refund.objects.filter(line=line, state=Refund.State.DUE).count(),
         _link("policies:refunds", "q", state="due"),
     ),
-    Point(
+    ChecklistPoint(
         "indemnities", _("Indemnities settled and not paid"), False,
         lambda line, today: Claim.objects.filter(
             application__line=line, settled__gt=F("paid")
         ).count(),
         _link("claims:owed"),
     ),
-    Point(
+    ChecklistPoint(
         "batches", _("Payout batches awaiting approval"), False,
         _batches, _link("claims:batches", state="prepared")
     ),
-    Point(
+    ChecklistPoint(
         "to_recover", _("Sums to recover"), False,
         _to_recover, _link("claims:to_recover"),
     ),
-    Point(
+    ChecklistPoint(
         "coinsurers", _("Coinsurance table not set"), False,
         _unset("coinsurers"), Line.get_absolute_url, campaign_only=True,
     ),
-    Point(
+    ChecklistPoint(
         "reserve", _("Reserve percentage not set"), False,
         _unset("reserve_pct"), Line.get_absolute_url, campaign_only=True,
     ),
 )  # fmt: skip
 
 
-def checklist(line: Line, today: date) -> list[Item]:
+def checklist(line: Line, today: date) -> list[ChecklistItem]:
     """Every point that applies to the open period, those with nothing open included."""
     is_campaign = not line.closes.exists()
     return [
-        Item(point.code, point.text, point.blocks, point.count_open(line, today), point.url(line))
+        ChecklistItem(
+            point.code, point.text, point.blocks, point.count_open(line, today), point.url(line)
+        )
         for point in POINTS
         if is_campaign or not point.campaign_only
     ]

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from claims.models.closes import period_title
 from claims.services.closing.accounts import PeriodAccounts
-from claims.services.closing.report import Part, parts_of, shown
+from claims.services.closing.report import ReportTable, parts_of, shown
 from common import pdf
 from common.formats import format_date
 from common.sheets.writers import HEADER_STYLE, Book
@@ -47,7 +47,7 @@ def close_pdf(reckoning: PeriodAccounts) -> pdf.Document:
 
 def close_workbook(reckoning: PeriodAccounts) -> bytes:
     """A period's accounts as a workbook: a cover sheet, then a sheet for each table."""
-    cover = Part(period_title(reckoning.number), rows=facts_of(reckoning))
+    cover = ReportTable(period_title(reckoning.number), rows=facts_of(reckoning))
     out = io.BytesIO()
     book = Book(out)
     with book.workbook:
@@ -56,7 +56,7 @@ def close_workbook(reckoning: PeriodAccounts) -> bytes:
     return out.getvalue()
 
 
-def _write(book: Book, part: Part) -> None:
+def _write(book: Book, part: ReportTable) -> None:
     sheet = book.add_sheet(part.title)
     table: list[tuple[Any, Any]] = [(part.headers, HEADER_STYLE), *((row, {}) for row in part.rows)]
     table = [(row, style) for row, style in (*table, (part.total, {"bold": True})) if row]

@@ -32,17 +32,17 @@ def close_period(*, line: Line, number: int, today: date, by: User) -> Close:
     refuse_any(
         [Problem(f"{item.text}: {format_number(item.open)}.") for item in items if item.blocks]
     )
-    reckoning = open_period_accounts(line)
-    _require_sound(reckoning.figures)
+    accounts = open_period_accounts(line)
+    _require_sound(accounts.figures)
     period.closed_on = today
     period.save(update_fields=["closed_on"])
     close = Close.objects.create(
-        period=period, line=line, version=reckoning.version, entered_by=by,
-        figures=reckoning.figures.model_dump(mode="json"),
+        period=period, line=line, version=accounts.version, entered_by=by,
+        figures=accounts.figures.model_dump(mode="json"),
         left_open={item.code: item.open for item in items},
     )  # fmt: skip
     action = gettext_noop("Period %(number)s closed on %(day)s, with a reserve of %(reserve)s")
-    reserve = format_units(reckoning.figures.reserve.balance, line.currency)
+    reserve = format_units(accounts.figures.reserve.balance, line.currency)
     for subject in (line, close):
         audit.record(by, action, subject, number=number, day=format_date(today), reserve=reserve)
     return close

@@ -15,7 +15,7 @@ from policies.models import Account
 from tariffs import wording
 
 
-class Part(NamedTuple):
+class ReportTable(NamedTuple):
     """One titled table of the closing report.
 
     Amounts are Decimals and counts are integers. A part with no rows says why in its notes.
@@ -40,7 +40,7 @@ def shown(cell: Any) -> str:
     return format_number(cell) if isinstance(cell, int) else str(cell)
 
 
-def parts_of(reckoning: PeriodAccounts) -> list[Part]:
+def parts_of(reckoning: PeriodAccounts) -> list[ReportTable]:
     """The tables of a period's closing report, in order."""
     report = _Report(reckoning)
     return [
@@ -69,16 +69,16 @@ def _sums(rows: Sequence[Sequence[Any]], start: int) -> list[Any]:
 
 
 class _Report:
-    def __init__(self, reckoning: PeriodAccounts) -> None:
-        self.figures, self.terms = reckoning.figures, reckoning.version.terms
-        self.close, self.is_correction = reckoning.close, reckoning.number > 1
-        self.currency = reckoning.line.currency
+    def __init__(self, accounts: PeriodAccounts) -> None:
+        self.figures, self.terms = accounts.figures, accounts.version.terms
+        self.close, self.is_correction = accounts.close, accounts.number > 1
+        self.currency = accounts.line.currency
         self.amount = self.currency.from_units
 
-    def state_subsidy(self) -> Part:
+    def state_subsidy(self) -> ReportTable:
         title, found = _("State subsidy"), self.figures.subsidies
         if not any(row.subsidy or row.zone_aid for row in found):
-            return Part(title, notes=[_("There is nothing to claim in this period.")])
+            return ReportTable(title, notes=[_("There is nothing to claim in this period.")])
         headers = [_("Version"), _("Kind of policy"), _("Insured capital"), _("Percentage")]
         headers += [_("Applications"), _("Premium"), _("By stratum"), _("Zone aid"), _("To claim")]
         rows = [
@@ -93,12 +93,12 @@ class _Report:
         notes = [_basis(text, (row.article for row in found))]
         if aided := [row.zone_article for row in found if row.zone_aid]:
             notes.append(_basis(_("Zone aid comes on top, for parcels with a high rate."), aided))
-        return Part(title, headers, rows, _sums(rows, 4), notes)
+        return ReportTable(title, headers, rows, _sums(rows, 4), notes)
 
-    def regional_subsidy(self) -> Part:
+    def regional_subsidy(self) -> ReportTable:
         title = _("Regional subsidy")
         if not (found := [row for row in self.figures.subsidies if row.regional]):
-            return Part(title, notes=[_("There is nothing to claim in this period.")])
+            return ReportTable(title, notes=[_("There is nothing to claim in this period.")])
         headers = [_("Version"), _("Kind of policy"), _("Insured capital"), _("Applications")]
         rows = [
             [*self._stratum(row), row.applications, *map(self.amount, (row.premium, row.regional))]
@@ -106,13 +106,15 @@ class _Report:
         ]
         text = _("It is the sum of what each receipt deducted.")
         notes = [_basis(text, (row.regional_article for row in found))]
-        return Part(title, [*headers, _("Premium"), _("To claim")], rows, _sums(rows, 3), notes)
+        return ReportTable(
+            title, [*headers, _("Premium"), _("To claim")], rows, _sums(rows, 3), notes
+        )
 
-    def coinsurers(self) -> Part:
+    def coinsurers(self) -> ReportTable:
         title, article = _("Coinsurance"), [self.terms.article("coinsurers")]
         if not self.figures.coinsurers:
             text = _("The coinsurance table is not set, so nothing is shared out.")
-            return Part(title, notes=[_basis(text, article)])
+            return ReportTable(title, notes=[_basis(text, article)])
         headers = [_("Coinsurer"), _("Percentage"), _("Premium"), _("Bonuses"), _("Indemnities")]
         rows = [
             [
@@ -122,9 +124,9 @@ class _Report:
             for row in self.figures.coinsurers
         ]  # fmt: skip
         text = _("Shared by largest remainder, so that the shares add up exactly.")
-        return Part(title, headers, rows, _sums(rows, 2), [_basis(text, article)])
+        return ReportTable(title, headers, rows, _sums(rows, 2), [_basis(text, article)])
 
-    def expenses(self) -> Part:
+    def expenses(self) -> ReportTable:
         parts = self.figures.premium_parts
         labels = {
             "internal_expenses": _("Internal expenses"),
@@ -138,9 +140,9 @@ class _Report:
             for n, label in labels.items()
         ]
         total = self._step(_("Risk premium"), "", parts["risk_premium"])
-        return Part(_("Expenses and risk premium"), self._step_headers(), rows, total)
+        return ReportTable(_("Expenses and risk premium"), self._step_headers(), rows, total)
 
-    def reserve(self) -> Part:
+    def reserve(self) -> ReportTable:
         figures, reserve = self.figures, self.figures.reserve
         share = _("Share of any surplus (%(pct)s) and safety loading, within the ceiling")
         rows = [
@@ -158,9 +160,11 @@ class _Report:
             ),
         ]  # fmt: skip
         total = self._step(_("Reserve carried forward"), "", reserve.balance)
-        return Part(_("Cumulative reserve"), self._step_headers(), rows, total, self._on_reserve())
+        return ReportTable(
+            _("Cumulative reserve"), self._step_headers(), rows, total, self._on_reserve()
+        )
 
-    def accounts(self) -> Part:
+    def accounts(self) -> ReportTable:
         balances = [(account.label, self.figures.debit(account)) for account in Account]
         rows = [
             [str(label), self.amount(max(units, 0)), self.amount(max(-units, 0))]
@@ -170,12 +174,18 @@ class _Report:
         headers = [pgettext("ledger", "Account"), _("Debit balance"), _("Credit balance")]
         count = format_number(self.figures.entries)
         notes = [_("Entries in this period: %(count)s.") % {"count": count}]
-        return Part(_("Trial balance"), headers, rows, _sums(rows, 1) if rows else None, notes)
+        return ReportTable(
+            _("Trial balance"), headers, rows, _sums(rows, 1) if rows else None, notes
+        )
 
-    def left_open(self) -> list[Part]:
+    def left_open(self) -> list[ReportTable]:
         left = self.close.left_open if self.close else {}
         rows = [[str(point.text), left[point.code]] for point in POINTS if point.code in left]
-        return [Part(_("Left open at the close"), [_("Item"), _("How many")], rows)] if rows else []
+        return (
+            [ReportTable(_("Left open at the close"), [_("Item"), _("How many")], rows)]
+            if rows
+            else []
+        )
 
     def _carried(self) -> str:
         return _("From the last close of this insurance, in any plan year")

@@ -21,23 +21,23 @@ def follow_answer(
     if agreement == Appraisal.Agreement.DISPUTED:
         claim.disputes.create(opened_on=signed_on, entered_by=by)
     elif dispute := claim.disputes.filter(closed_on=None).first():
-        standing = DisputeProgress(dispute, signed_on)
+        progress = DisputeProgress(dispute, signed_on)
         refuse_any(
-            DisputeProgress(dispute, today).day_problems(standing.last_day, signed_on=signed_on)
+            DisputeProgress(dispute, today).day_problems(progress.last_day, signed_on=signed_on)
         )
-        dispute.lapsed_on = standing.lapsed_on or dispute.lapsed_on
-        dispute.closed_on, dispute.outcome = signed_on, _outcome(standing, agreement)
+        dispute.lapsed_on = progress.lapsed_on or dispute.lapsed_on
+        dispute.closed_on, dispute.outcome = signed_on, _outcome(progress, agreement)
         dispute.save()
     deadlines.refresh(Claim, [claim.pk])
 
 
-def _outcome(standing: DisputeProgress, agreement: str) -> str:
+def _outcome(progress: DisputeProgress, agreement: str) -> str:
     if agreement == Appraisal.Agreement.AGREED:
         return Dispute.Outcome.AMICABLE
-    if standing.lapsed:
+    if progress.lapsed:
         return Dispute.Outcome.DEFAULT
-    if standing.unnamed:
+    if progress.unnamed:
         text = _("The final acta needs both sides' experts, or a demand whose term has run out.")
         raise Refusal(text, "agreement")
-    three = Side.THIRD in standing.experts
+    three = Side.THIRD in progress.experts
     return Dispute.Outcome.MAJORITY if three else Dispute.Outcome.AGREEMENT

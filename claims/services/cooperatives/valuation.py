@@ -44,7 +44,7 @@ COLUMNS = (
 )
 
 
-class Result(NamedTuple):
+class HarvestResult(NamedTuple):
     """A member's expected and final harvest, and whether their own loss was indemnifiable."""
 
     expected_kg: Decimal | None = None
@@ -52,10 +52,14 @@ class Result(NamedTuple):
     indemnifiable: bool = False
 
 
-def result_of(member: CooperativeMember) -> Result:
+def result_of(member: CooperativeMember) -> HarvestResult:
     """A member's stored result, or a blank one."""
     stored = getattr(member, "result", None)
-    return Result._make(getattr(stored, name) for name in Result._fields) if stored else Result()
+    return (
+        HarvestResult._make(getattr(stored, name) for name in HarvestResult._fields)
+        if stored
+        else HarvestResult()
+    )
 
 
 def members_of(claim: Claim) -> Any:
@@ -83,7 +87,7 @@ def locked(claim: Claim, revision: int | None = None) -> Claim:
 
 @transaction.atomic
 def record_result(
-    *, claim: Claim, member: CooperativeMember, result: Result, by: User | None
+    *, claim: Claim, member: CooperativeMember, result: HarvestResult, by: User | None
 ) -> None:
     """Record one member's harvest."""
     claim = locked(claim)
@@ -100,12 +104,12 @@ def import_results(*, claim: Claim, source: Any, by: User | None) -> int:
 
     Counts the members whose figures changed. Those that the sheet omits keep theirs.
     """
-    rows, problems = read_rows(source, COLUMNS, expects=Result._fields)
+    rows, problems = read_rows(source, COLUMNS, expects=HarvestResult._fields)
     claim = locked(claim)
     by_nif: dict[str, list[CooperativeMember]] = {}
     for member in members_of(claim):
         by_nif.setdefault(member.nif, []).append(member)
-    results: dict[CooperativeMember, Result] = {}
+    results: dict[CooperativeMember, HarvestResult] = {}
     for row in rows:
         named = by_nif.get(row.nif, [])
         if row.option or len(named) > 1:
@@ -115,7 +119,9 @@ def import_results(*, claim: Claim, source: Any, by: User | None) -> int:
         elif named[0] in results:
             found = [Problem(_("This member is in the sheet twice."), "nif")]
         else:
-            results[named[0]] = Result(row.expected_kg, row.final_kg, bool(row.indemnifiable))
+            results[named[0]] = HarvestResult(
+                row.expected_kg, row.final_kg, bool(row.indemnifiable)
+            )
             found = list(_result_problems(named[0], results[named[0]]))
             if row.final_kg is not None and row.indemnifiable is None:
                 found.append(Problem(_("Say whether the loss was indemnifiable."), "indemnifiable"))
@@ -124,7 +130,7 @@ def import_results(*, claim: Claim, source: Any, by: User | None) -> int:
     return _store_results(claim, results, by)
 
 
-def _result_problems(member: CooperativeMember, result: Result) -> Iterator[Problem]:
+def _result_problems(member: CooperativeMember, result: HarvestResult) -> Iterator[Problem]:
     expected = member.declared_kg if result.expected_kg is None else result.expected_kg
     if fault := number_fault(expected, 2, 0, MAX_KG):
         yield Problem(fault, "expected_kg")
@@ -136,7 +142,7 @@ def _result_problems(member: CooperativeMember, result: Result) -> Iterator[Prob
 
 
 def _store_results(
-    claim: Claim, results: Mapping[CooperativeMember, Result], by: User | None
+    claim: Claim, results: Mapping[CooperativeMember, HarvestResult], by: User | None
 ) -> int:
     changed = [
         MemberResult(member_id=member.pk, **result._asdict())
@@ -146,7 +152,7 @@ def _store_results(
     if changed:
         MemberResult.objects.bulk_create(
             changed, batch_size=1000,
-            update_conflicts=True, unique_fields=["member"], update_fields=Result._fields,
+            update_conflicts=True, unique_fields=["member"], update_fields=HarvestResult._fields,
         )  # fmt: skip
         _mark_revalued(claim)
         action = gettext_noop("Recorded members' harvests. Members: %(count)s")

@@ -18,7 +18,7 @@ from tariffs.models import Line
 
 
 @dataclass(frozen=True)
-class Row:
+class DashboardRow:
     """The figures of one line, province or tomador.
 
     `key` is the line's code, the province's number or the tomador's key.
@@ -61,31 +61,31 @@ class Scope:
     province: int = ALL
     tomador: int = ALL
 
-    def total(self) -> Row:
+    def total(self) -> DashboardRow:
         rows = self._rows().filter(province=self.province, tomador_id=self.tomador)
         sums = rows.aggregate(*(Sum(name) for name in MEASURES))
         figures: dict[str, Any] = {name: sums[f"{name}__sum"] or 0 for name in MEASURES}
-        return Row(None, _("Total"), **figures)
+        return DashboardRow(None, _("Total"), **figures)
 
-    def by_line(self) -> list[Row]:
+    def by_line(self) -> list[DashboardRow]:
         lines = {line.pk: line for line in self.lines}
         rows = self._rows().filter(province=self.province, tomador_id=self.tomador)
         return [
-            Row(lines[pk].code, str(lines[pk]), *sums)
+            DashboardRow(lines[pk].code, str(lines[pk]), *sums)
             for pk, *sums in rows.order_by("-premium", "line_id").values_list("line", *MEASURES)
         ]
 
-    def by_province(self) -> list[Row]:
+    def by_province(self) -> list[DashboardRow]:
         rows = self._rows().filter(tomador_id=self.tomador).exclude(province=ALL)
         if self.province:
             rows = rows.filter(province=self.province)
         sums = rows.values_list("province").annotate(*(Sum(name) for name in MEASURES))
         return [
-            Row(province, province_name(province), *figures)
+            DashboardRow(province, province_name(province), *figures)
             for province, *figures in sums.order_by("-premium__sum", "province")
         ]
 
-    def by_tomador(self, limit: int | None = None) -> Iterator[Row]:
+    def by_tomador(self, limit: int | None = None) -> Iterator[DashboardRow]:
         """A row for each tomador in each line, the largest premium first."""
         rows = self._rows().filter(province=self.province)
         rows = (
@@ -94,10 +94,12 @@ class Scope:
         found = rows.order_by("-premium").values_list("tomador_id", "line", *MEASURES)[:limit]
         lines = {line.pk: str(line) for line in self.lines}
         for chunk in chunks(found.iterator()):
-            named = Tomador.objects.only("name", "nif").in_bulk([row[0] for row in chunk])
+            named = Tomador.objects.only("name", "nif").in_bulk([pk for pk, *_rest in chunk])
             for pk, line, *sums in chunk:
                 figures = dict(zip(MEASURES, sums, strict=True))
-                yield Row(pk, named[pk].name, nif=named[pk].nif, line=lines[line], **figures)
+                yield DashboardRow(
+                    pk, named[pk].name, nif=named[pk].nif, line=lines[line], **figures
+                )
 
     def _rows(self) -> QuerySet[SummaryRow]:
         if self.line:

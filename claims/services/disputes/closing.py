@@ -50,25 +50,25 @@ def close_dispute(
     """
     refuse_clerk(by)
     lock_tomadores_of([dispute.claim.application_id])
-    standing = locked_progress(dispute, today)
-    dispute, verdict = standing.dispute, standing.verdict
-    if verdict is None:
+    progress = locked_progress(dispute, today)
+    dispute, decision = progress.dispute, progress.verdict
+    if decision is None:
         raise Refusal(_("No figures bind yet: two experts must hold the same ones."))
-    refuse_any(standing.day_problems(verdict.since, closed_on=closed_on))
+    refuse_any(progress.day_problems(decision.since, closed_on=closed_on))
     for side, fee in (fees or {}).items():
         if fee is not None:
-            standing.experts[side].fee = dispute.claim.currency.to_units(fee)
-            standing.experts[side].save()
-    appraisal = _bind(dispute.parcel_appraisal, verdict, today, by)
-    dispute.closed_on, dispute.outcome = closed_on, verdict.outcome
-    dispute.lapsed_on = standing.lapsed_on or dispute.lapsed_on
+            progress.experts[side].fee = dispute.claim.currency.to_units(fee)
+            progress.experts[side].save()
+    appraisal = _bind(dispute.parcel_appraisal, decision, today, by)
+    dispute.closed_on, dispute.outcome = closed_on, decision.outcome
+    dispute.lapsed_on = progress.lapsed_on or dispute.lapsed_on
     dispute.save()
     acta = appraisal.actas.create(
         revision=appraisal.revision,
         outcome=Acta.Outcome.FINAL,
         signed_on=closed_on,
         objections=dispute.acta.objections if dispute.acta else "",
-        content=content_of(appraisal) | {"dispute": _account(standing, verdict)},
+        content=content_of(appraisal) | {"dispute": _account(progress, decision)},
         entered_by=by,
     )
     mark_changed([dispute.claim_id])
@@ -97,9 +97,9 @@ def apply_lapsed_demands(*, today: date, among: QuerySet[Application] | None = N
 @transaction.atomic
 def _apply_lapse(dispute: Dispute, today: date) -> bool:
     lock_tomadores_of([dispute.claim.application_id])
-    standing = locked_progress(dispute, today)
-    dispute = standing.dispute
-    if (lapsed_on := standing.lapsed_on) is None:
+    progress = locked_progress(dispute, today)
+    dispute = progress.dispute
+    if (lapsed_on := progress.lapsed_on) is None:
         return False
     if not dispute.lapsed_on:
         dispute.lapsed_on = lapsed_on
@@ -107,13 +107,15 @@ def _apply_lapse(dispute: Dispute, today: date) -> bool:
         deadlines.refresh(Claim, [dispute.claim_id])
         action = gettext_noop("No expert was named by %(day)s, so the other side's report stands")
         audit.record(None, action, dispute.claim, day=format_date(dispute.name_by))
-    if verdict := standing.verdict:
-        close_dispute(dispute=dispute, closed_on=verdict.since, today=today, by=None)
-    return verdict is not None
+    if decision := progress.verdict:
+        close_dispute(dispute=dispute, closed_on=decision.since, today=today, by=None)
+    return decision is not None
 
 
-def _bind(appraisal: Appraisal, verdict: ExpertDecision, today: date, by: User | None) -> Appraisal:
-    found = reports.load(appraisal, verdict.report.findings)
+def _bind(
+    appraisal: Appraisal, decision: ExpertDecision, today: date, by: User | None
+) -> Appraisal:
+    found = reports.load(appraisal, decision.report.findings)
     # A notice may have been rejected since the report.
     rejected = Notice.objects.filter(parcel=appraisal.parcel_id, state=Notice.State.REJECTED)
     gone = set(rejected.values_list("pk", flat=True))
@@ -125,8 +127,8 @@ def _bind(appraisal: Appraisal, verdict: ExpertDecision, today: date, by: User |
     return stored.get()
 
 
-def _account(standing: DisputeProgress, verdict: ExpertDecision) -> dict[str, Any]:
-    dispute = standing.dispute
+def _account(progress: DisputeProgress, decision: ExpertDecision) -> dict[str, Any]:
+    dispute = progress.dispute
     experts = [
         {
             "side": side,
@@ -134,10 +136,10 @@ def _account(standing: DisputeProgress, verdict: ExpertDecision) -> dict[str, An
             "named_on": expert.named_on,
             "court": expert.court,
             "indemnities": [report.indemnity for report in expert.reports.all()],
-            "concurs": side in verdict.sides,
+            "concurs": side in decision.sides,
             "fee_shares": fee_shares(expert),
         }
-        for side, expert in standing.experts.items()
+        for side, expert in progress.experts.items()
     ]
     facts = ("outcome", "opened_on", "demanded_on", "name_by")
     return plain({name: getattr(dispute, name) for name in facts} | {"experts": experts})

@@ -34,10 +34,10 @@ def _derive(ids: Sequence[int]) -> Iterator[Due]:
     for dispute in disputes:
         if dispute.closed_on and not (dispute.lapsed_on or dispute.named_on):
             continue
-        standing = (Status.LAPSED, None) if dispute.lapsed_on else met_or_open(dispute.named_on)
+        state = (Status.LAPSED, None) if dispute.lapsed_on else met_or_open(dispute.named_on)
         side = Owner.POOL if dispute.demanded_of == Side.POOL else Owner.INSURED
         yield files[dispute.claim_id].due(
-            NAME_EXPERT, dispute.name_by, standing, side,
+            NAME_EXPERT, dispute.name_by, state, side,
             part=dispute.pk, reference=str(dispute), adjuster=True,
         )  # fmt: skip
 

@@ -44,20 +44,20 @@ def name_expert(
     """
     if side != Side.INSURED:
         refuse_clerk(by)
-    standing = locked_progress(dispute, today)
-    dispute, third = standing.dispute, side == Side.THIRD
-    if side in standing.experts:
+    progress = locked_progress(dispute, today)
+    dispute, third = progress.dispute, side == Side.THIRD
+    if side in progress.experts:
         raise Refusal(_("That expert is already named, and cannot be replaced."))
-    if third and not standing.needs_third:
+    if third and not progress.needs_third:
         raise Refusal(_("A third expert joins only once the other two have reported and differ."))
     if not name.strip():
         raise Refusal(_("Give the expert's name."), "name")
-    refuse_any(standing.day_problems(standing.last_day if third else None, named_on=named_on))
+    refuse_any(progress.day_problems(progress.last_day if third else None, named_on=named_on))
     if side == dispute.demanded_of and dispute.name_by:
         if named_on > dispute.name_by:
             text = _("The term ended on %(day)s: that side is bound by the other expert's report.")
             raise Refusal(text % {"day": format_date(dispute.name_by)}, "named_on")
-        if standing.lapsed:
+        if progress.lapsed:
             terms = dispute.claim.application.version.terms
             refuse_any(backdated("named_on", named_on, terms, today, by))
         Dispute.objects.filter(pk=dispute.pk).update(lapsed_on=None)
@@ -73,16 +73,16 @@ def name_expert(
 @transaction.atomic
 def demand_expert(*, dispute: Dispute, demanded_on: date, today: date, by: User | None) -> Dispute:
     """Record one side's demand that the other name its expert, which starts the term."""
-    standing = locked_progress(dispute, today)
-    dispute = standing.dispute
-    if not standing.may_demand:
+    progress = locked_progress(dispute, today)
+    dispute = progress.dispute
+    if not progress.may_demand:
         raise Refusal(_("A demand is made once, by the only side that has named its expert."))
-    (side,), (named,) = standing.unnamed, standing.experts.values()
+    (side,), (named,) = progress.unnamed, progress.experts.values()
     if side == Side.INSURED:
         refuse_clerk(by)
     terms = dispute.claim.application.version.terms
     refuse_any(
-        standing.day_problems(named.named_on, demanded_on=demanded_on)
+        progress.day_problems(named.named_on, demanded_on=demanded_on)
         or backdated("demanded_on", demanded_on, terms, today, by)
     )
     dispute.demanded_of, dispute.demanded_on = side, demanded_on
@@ -111,10 +111,10 @@ def record_report(
     Figures left out are the disputed appraisal's. `revision` counts that expert's reports.
     """
     refuse_clerk(by)
-    standing = locked_progress(dispute, today)
-    appraisal = standing.dispute.parcel_appraisal
-    found = ParcelFindings(appraisal.claim_id, appraisal.parcel_id, figures, losses)
-    return _report(standing, side, found, reported_on, revision, by)
+    progress = locked_progress(dispute, today)
+    appraisal = progress.dispute.parcel_appraisal
+    findings = ParcelFindings(appraisal.claim_id, appraisal.parcel_id, figures, losses)
+    return _report(progress, side, findings, reported_on, revision, by)
 
 
 @transaction.atomic
@@ -123,34 +123,34 @@ def concur(
 ) -> ExpertReport:
     """Record that one expert adopts the figures of another."""
     refuse_clerk(by)
-    standing = locked_progress(dispute, today)
-    if with_side == side or with_side not in standing.reports:
+    progress = locked_progress(dispute, today)
+    if with_side == side or with_side not in progress.reports:
         raise Refusal(_("Choose another expert who has reported."), "with_side")
-    adopted = standing.reports[with_side]
-    refuse_any(standing.day_problems(adopted.reported_on, reported_on=reported_on))
-    found = reports.load(standing.dispute.parcel_appraisal, adopted.findings)
-    return _report(standing, side, found, reported_on, None, by)
+    adopted = progress.reports[with_side]
+    refuse_any(progress.day_problems(adopted.reported_on, reported_on=reported_on))
+    findings = reports.load(progress.dispute.parcel_appraisal, adopted.findings)
+    return _report(progress, side, findings, reported_on, None, by)
 
 
 def _report(
-    standing: DisputeProgress,
+    progress: DisputeProgress,
     side: str,
     found: ParcelFindings,
     day: date,
     revision: int | None,
     by: User | None,
 ) -> ExpertReport:
-    claim, expert = standing.dispute.claim, standing.experts.get(side)
+    claim, expert = progress.dispute.claim, progress.experts.get(side)
     if expert is None:
         raise Refusal(_("That expert has not been named."))
-    trial = preview_appraisal(claim, found, standing.today)
-    findings, last = reports.dump(trial.draft.after, trial.draft.losses), standing.reports.get(side)
+    trial = preview_appraisal(claim, found, progress.today)
+    findings, last = reports.dump(trial.draft.after, trial.draft.losses), progress.reports.get(side)
     if last and last.findings == findings:
         return last
     if revision not in (None, len(expert.reports.all())):
         raise Refusal(_("Another report of this expert was recorded meanwhile. Open it again."))
     refuse_any(
-        standing.day_problems(last.reported_on if last else expert.named_on, reported_on=day)
+        progress.day_problems(last.reported_on if last else expert.named_on, reported_on=day)
     )
     amount = parcel_indemnity(trial.indemnity, trial.draft.number).amount
     report = expert.reports.create(

@@ -48,7 +48,7 @@ def tomador_recipients(ids: Collection[int]) -> dict[int, Recipient]:
     An individual policyholder's account may have been given on either of their two records.
     """
     rows = Tomador.objects.filter(pk__in=ids).values_list("pk", *Recipient._fields)
-    found = {row[0]: Recipient(*row[1:]) for row in rows}
+    found = {pk: Recipient(*details) for pk, *details in rows}
     twins = Insured.objects.filter(
         tomador__in=ids, tomador__kind=Tomador.Kind.INDIVIDUAL, nif=F("tomador__nif")
     )

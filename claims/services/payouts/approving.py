@@ -137,11 +137,15 @@ def _check_items(batch: PayoutBatch) -> Iterator[list[_Checked]]:
                 "pk", "transfer", "amount", *ITEM_FIELDS,
                 "transfer__name", "transfer__nif", "transfer__iban",
             )  # fmt: skip
-            yield [_Checked(row[0], row[1], row[2], owed.get(row[3:])) for row in rows]
+            yield [
+                _Checked(pk, transfer_id, amount, owed.get(tuple(identity)))
+                for pk, transfer_id, amount, *identity in rows
+            ]
 
 
 def _identity(share: PayeeShare) -> tuple[object, ...]:
-    account = (None,) * 3 if share.paid_to == PaidTo.PREMIUM else share.recipient[:3]
+    payee, is_netted = share.recipient, share.paid_to == PaidTo.PREMIUM
+    account = (None, None, None) if is_netted else (payee.name, payee.nif, payee.iban)
     return (*share[: len(ITEM_FIELDS)], *account)
 
 
@@ -151,7 +155,8 @@ def _pay(batch: PayoutBatch, items: list[tuple[int, PayeeShare]], *, on: date, b
             batch.netted += net_deferred(
                 application_id=share.application_id, indemnity=share.amount, on=on, by=by
             )
-    _book([item for item in items if item[0]], batch.currency, on=on, by=by)
+    transferred = [(transfer_id, share) for transfer_id, share in items if transfer_id]
+    _book(transferred, batch.currency, on=on, by=by)
     refunds = [share.refund_id for _transfer, share in items if share.refund_id]
     Refund.objects.filter(pk__in=refunds).update(state=Refund.State.PAID)
     refresh_claims({share.claim_id for _transfer, share in items if share.claim_id}, on=on, by=by)

@@ -81,7 +81,7 @@ def prepare_batch(
             for share, transfer in zip(payable, transfers.place(payable), strict=True)
         ]
         insert_rows(BatchItem, ("batch_id", "transfer_id", *ITEM_FIELDS), rows)
-        done += len({share[:2] for share in shares})
+        done += len({(share.claim_id, share.refund_id) for share in shares})
         progress(done, total)
     transfers.save()
     if not (batch.amount or batch.netted):

@@ -125,7 +125,7 @@ def refund_shares(ids: Collection[int], check: AccountCheck) -> list[PayeeShare]
     """What the tomador is owed on each of these refunds that is still due."""
     refunds = Refund.objects.filter(state=Refund.State.DUE, pk__in=ids).order_by("pk")
     rows = list(refunds.values_list("pk", "line", "tomador", "amount"))
-    tomadores = tomador_recipients({row[2] for row in rows})
+    tomadores = tomador_recipients({tomador for _pk, _line, tomador, _amount in rows})
     numbers = _last_numbers("refund", ids)
     kept = sums(Recovery.objects.filter(refund__in=ids), "refund")
     unfunded = set(refunds.filter(_UNFUNDED).values_list("pk", flat=True))

@@ -84,17 +84,17 @@ class ParcelFigures(NamedTuple):
 
 def examine(line: Line, ids: Collection[int], on: date) -> Iterator[ClaimOutcome]:
     """Work out the outcome of each claim that is still due. All is read before the first."""
-    due = _standings(line, ids, on)
-    cases = load_cases({standing.claim_id for standing, holds in due if not holds})
+    due = _due_with_holds(line, ids, on)
+    cases = load_cases({claim.claim_id for claim, holds in due if not holds})
     return (
-        ClaimOutcome(standing.claim_id, Outcome.HELD, holds=holds)
+        ClaimOutcome(claim.claim_id, Outcome.HELD, holds=holds)
         if holds
-        else _judge(standing, cases.pop(standing.claim_id))
-        for standing, holds in due
+        else _judge(claim, cases.pop(claim.claim_id))
+        for claim, holds in due
     )
 
 
-def _standings(line: Line, ids: Collection[int], on: date) -> list[tuple[DueClaim, list[str]]]:
+def _due_with_holds(line: Line, ids: Collection[int], on: date) -> list[tuple[DueClaim, list[str]]]:
     """Each with the codes of what holds it back."""
     claims = due_claims(line).filter(pk__in=set(ids)).order_by("pk")
     columns = (
@@ -104,20 +104,20 @@ def _standings(line: Line, ids: Collection[int], on: date) -> list[tuple[DueClai
     return [(DueClaim._make(row), holds) for row, holds in with_holds(claims, line, on, columns)]
 
 
-def _judge(standing: DueClaim, case: Case) -> ClaimOutcome:
+def _judge(claim: DueClaim, case: Case) -> ClaimOutcome:
     try:
-        award = _award(standing, case)
+        award = _award(claim, case)
     except rules.Refused as refused:
-        return ClaimOutcome(standing.claim_id, Outcome.SET_ASIDE, faults=refused.faults)
-    same = standing.settled_revision and award.indemnity == standing.settled
+        return ClaimOutcome(claim.claim_id, Outcome.SET_ASIDE, faults=refused.faults)
+    same = claim.settled_revision and award.indemnity == claim.settled
     outcome = Outcome.UNCHANGED if same else Outcome.READY
-    return ClaimOutcome(standing.claim_id, outcome, standing=standing, award=award)
+    return ClaimOutcome(claim.claim_id, outcome, standing=claim, award=award)
 
 
-def _award(standing: DueClaim, case: Case) -> Award:
-    if standing.state != Application.State.IN_FORCE:
+def _award(claim: DueClaim, case: Case) -> Award:
+    if claim.state != Application.State.IN_FORCE:
         return Award(Settlement.Basis.NOT_IN_FORCE, 0, b"[]", _parcels(case, ()))
-    if not standing.has_standing_notice:
+    if not claim.has_standing_notice:
         return Award(Settlement.Basis.REJECTED, 0, b"[]", _parcels(case, ()))
     result = case.indemnity()
     units = case.facts.book.terms.currency.to_units

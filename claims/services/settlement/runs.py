@@ -165,9 +165,9 @@ def _start_chunk(run_id: int) -> int | None:
 def _do(chunk: RunChunk) -> None:
     run = SettlementRun.objects.select_related("line", "entered_by").get(pk=chunk.run_id)
     if run.is_preview:
-        listed = verdicts = preview_claims(line=run.line, ids=chunk.claim_ids, on=run.on)
+        listed = results = preview_claims(line=run.line, ids=chunk.claim_ids, on=run.on)
     else:
-        verdicts = settle_claims(
+        results = settle_claims(
             line=run.line,
             ids=chunk.claim_ids,
             on=run.on,
@@ -175,23 +175,30 @@ def _do(chunk: RunChunk) -> None:
             run_id=run.pk,
             spare_reopened=run.origin in (Origin.NIGHTLY, Origin.CAMPAIGN_END),
         )
-        listed = [verdict for verdict in verdicts if verdict.outcome != Outcome.READY]
+        listed = [result for result in results if result.outcome != Outcome.READY]
     _list_items(run, listed)
-    counts = Counter(verdict.outcome for verdict in verdicts)
+    counts = Counter(result.outcome for result in results)
     RunChunk.objects.filter(pk=chunk.pk).update(
         finished_at=timezone.now(),
         settled=counts[Outcome.READY],
         unchanged=counts[Outcome.UNCHANGED],
         held=counts[Outcome.HELD],
         set_aside=counts[Outcome.SET_ASIDE],
-        amount=sum(verdict.amount or 0 for verdict in verdicts),
+        amount=sum(result.amount or 0 for result in results),
     )
 
 
-def _list_items(run: SettlementRun, verdicts: list[ClaimOutcome]) -> None:
+def _list_items(run: SettlementRun, results: list[ClaimOutcome]) -> None:
     rows = (
-        (run.pk, v.claim_id, v.outcome, v.amount, " ".join(v.holds), dump_faults(v.faults))
-        for v in verdicts
+        (
+            run.pk,
+            each.claim_id,
+            each.outcome,
+            each.amount,
+            " ".join(each.holds),
+            dump_faults(each.faults),
+        )
+        for each in results
     )
     insert_rows(RunItem, ("run_id", "claim_id", "outcome", "amount", "holds", "faults"), rows)
 

@@ -67,20 +67,20 @@ def settle_claims(
     """
 
     def settle(some: Sequence[int]) -> list[ClaimOutcome]:
-        verdicts: list[ClaimOutcome] = []
+        results: list[ClaimOutcome] = []
         told: dict[int, SettlementNews] = {}
         with writing_behind(), checking_keys(Settlement, LedgerEntry):
             for part in chunks(examine(line, some, on), _BOOKED_AT_A_TIME):
                 told |= _book(line, _decided(part, Outcome.READY), on=on, by=by, run_id=run_id)
-                verdicts += part
+                results += part
         tell_of_settlements(told, line.currency, on)
-        _mark_settled(_but_awaiting_correction(verdicts, on) if spare_reopened else verdicts, by)
-        ready = _decided(verdicts, Outcome.READY)
+        _mark_settled(_but_awaiting_correction(results, on) if spare_reopened else results, by)
+        ready = _decided(results, Outcome.READY)
         again = [claim.claim_id for claim, _award in ready if claim.settled_revision]
         notify("CLAIMS_SETTLED_AGAIN", again, on=on, by=by)
         done = (Outcome.READY, Outcome.UNCHANGED)
-        refresh_indemnities([v.claim_id for v in verdicts if v.outcome in done])
-        return verdicts
+        refresh_indemnities([each.claim_id for each in results if each.outcome in done])
+        return results
 
     _hold_tomadores(ids)
     lock_claims(ids)
@@ -126,16 +126,18 @@ def _isolating_faults(
     return _isolating_faults(work, ids[:half]) + _isolating_faults(work, ids[half:])
 
 
-def _but_awaiting_correction(verdicts: list[ClaimOutcome], on: date) -> list[ClaimOutcome]:
-    unchanged = [verdict.claim_id for verdict in verdicts if verdict.outcome == Outcome.UNCHANGED]
+def _but_awaiting_correction(results: list[ClaimOutcome], on: date) -> list[ClaimOutcome]:
+    unchanged = [result.claim_id for result in results if result.outcome == Outcome.UNCHANGED]
     reopened = Claim.objects.filter(pk__in=unchanged, reopened_on__gte=on - TIME_TO_CORRECT)
     spared = set(reopened.values_list("pk", flat=True))
-    return [verdict for verdict in verdicts if verdict.claim_id not in spared]
+    return [result for result in results if result.claim_id not in spared]
 
 
-def _decided(verdicts: list[ClaimOutcome], outcome: str) -> list[Decided]:
+def _decided(results: list[ClaimOutcome], outcome: str) -> list[Decided]:
     return [
-        (v.standing, v.award) for v in verdicts if v.outcome == outcome and v.standing and v.award
+        (each.standing, each.award)
+        for each in results
+        if each.outcome == outcome and each.standing and each.award
     ]
 
 
@@ -173,14 +175,14 @@ def _last_numbers(ids: Collection[int]) -> dict[int, int]:
     return dict(earlier.values_list("claim_id").annotate(last=Max("number")))
 
 
-def _mark_settled(verdicts: list[ClaimOutcome], by: User | None) -> None:
-    unchanged = _decided(verdicts, Outcome.UNCHANGED)
+def _mark_settled(results: list[ClaimOutcome], by: User | None) -> None:
+    unchanged = _decided(results, Outcome.UNCHANGED)
     update_rows(
         Claim,
         ("settled", "settled_revision", "settled_application_revision"),
         (
             (claim.claim_id, award.indemnity, claim.revision, claim.application_revision)
-            for claim, award in _decided(verdicts, Outcome.READY) + unchanged
+            for claim, award in _decided(results, Outcome.READY) + unchanged
         ),
     )
     ids = [claim.claim_id for claim, _award in unchanged]

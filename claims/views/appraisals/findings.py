@@ -1,23 +1,20 @@
-"""The adjuster's forms: the inspection and the appraisal."""
+"""The adjuster's form for a parcel's final appraisal."""
 
 from datetime import date
 from typing import Any
 
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
-from django.shortcuts import get_object_or_404
 from django.urls import path
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from claims.forms.appraisals import AppraisalForm
-from claims.forms.fieldwork.inspections import InspectionForm
-from claims.models import Appraisal, Claim, Inspection, Notice
+from claims.models import Appraisal, Claim, Notice
 from claims.models.inspections import INSPECTED
 from claims.services.appraisals import LossFinding, ParcelFindings, record_appraisal
-from claims.services.appraisals.documents import inspection_document
 from claims.services.appraisals.drafts import BLANK, load_drafts
-from claims.services.fieldwork.inspections import record_inspection, standing_notices
+from claims.services.fieldwork.inspections import standing_notices
 from claims.views.fieldwork.pages import (
     APPRAISERS,
     PARCEL_PATH,
@@ -26,33 +23,8 @@ from claims.views.fieldwork.pages import (
     preview,
     visible_parcel,
 )
-from common.pdf import pdf_response
-from office.access import EVERYONE, allow, signed_in
+from office.access import allow, signed_in
 from policies.models import Parcel
-
-
-@allow(*APPRAISERS)
-def inspect(request: HttpRequest, pk: int, number: int) -> HttpResponseBase:
-    claim, parcel = visible_parcel(request, pk, number)
-    today, latest = timezone.localdate(), parcel.inspections.last()
-    initial: dict[str, Any] = {"revision": 0, "inspected_on": today}
-    if latest:
-        initial = {name: getattr(latest, name) for name in INSPECTED} | {"revision": latest.number}
-        if standing_notices(claim).filter(parcel=parcel, inspected_on=None).exists():
-            initial |= {"inspected_on": today, "damage_pct": None, "insured_agrees": None}
-    return field_page(
-        request,
-        claim,
-        parcel,
-        InspectionForm,
-        lambda data: record_inspection(
-            claim=claim, parcel=parcel, today=today, by=signed_in(request), **data
-        ),
-        title=_("Immediate inspection"),
-        done=_("The inspection is recorded."),
-        terms=claim.application.version.terms,
-        initial=initial,
-    )
 
 
 @allow(*APPRAISERS)
@@ -111,14 +83,6 @@ def _starting_point(claim: Claim, parcel: Parcel, today: date) -> dict[str, Any]
     }
 
 
-@allow(*EVERYONE)
-def inspection_pdf(request: HttpRequest, pk: int) -> HttpResponseBase:
-    inspection = get_object_or_404(Inspection.objects.visible_to(signed_in(request)), pk=pk)
-    return pdf_response(inspection_document(inspection), str(inspection))
-
-
 urlpatterns = [
-    path(f"{PARCEL_PATH}inspeccion/", inspect, name="inspect"),
     path(f"{PARCEL_PATH}tasacion/", appraise, name="appraise"),
-    path("expedientes/inspecciones/<int:pk>/", inspection_pdf, name="inspection_pdf"),
 ]

@@ -71,7 +71,7 @@ def edit_result(request: HttpRequest, pk: int, member_pk: int) -> HttpResponseBa
         request,
         ResultForm,
         lambda data: valuation.record_result(
-            claim=claim, member=member, result=valuation.Result(**data), by=user
+            claim=claim, member=member, result=valuation.HarvestResult(**data), by=user
         ),
         title=member,
         intro=_("This member declared %(kg)s kg.") % {"kg": format_number(member.declared_kg)},

@@ -106,8 +106,8 @@ def valuation_page(request: HttpRequest, pk: int) -> HttpResponse:
         "may_value": signed_in(request).role != Role.CLERK and not claim.is_settled,
     }
     if dispute := claim.disputes.last():
-        standing = DisputeProgress(dispute, dispute.closed_on or timezone.localdate())
-        context |= experts_context(request, standing)
+        progress = DisputeProgress(dispute, dispute.closed_on or timezone.localdate())
+        context |= experts_context(request, progress)
     return render(request, "claims/cooperatives/valuation.html", context)
 
 

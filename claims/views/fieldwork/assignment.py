@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy
 
 from claims.forms.fieldwork.open_notices import (
     PRESSING_DAYS,
-    OpenFilters,
+    OpenNoticeFilters,
     comarca_choice,
     storm_choice,
 )
@@ -44,7 +44,7 @@ def _inspected_badge() -> str:
     return badge(_("Damage inspected"), "info")
 
 
-class OpenTable(NoticeTable):
+class OpenNoticeTable(NoticeTable):
     comarca = AsideColumn(
         gettext_lazy("comarca"),
         accessor="parcel__comarca_name",
@@ -66,11 +66,11 @@ class OpenTable(NoticeTable):
         return record.inspect_by
 
 
-class Assignment(NoticeList):
+class OpenNoticeList(NoticeList):
     roles = (Role.STAFF,)
     title = gettext_lazy("Assignment of adjusters")
-    table_class = OpenTable
-    filterset_class = OpenFilters
+    table_class = OpenNoticeTable
+    filterset_class = OpenNoticeFilters
     template_name = "claims/fieldwork/assignment.html"
     empty_title = gettext_lazy("No notice awaits appraisal")
 
@@ -98,7 +98,7 @@ def _groups(today: date) -> list[dict[str, Any]]:
     """Each storm in each comarca: those with unassigned notices first, then by their term."""
     rows = (
         open_notices()
-        .values_list("parcel__province", "parcel__comarca", "risk", "occurred_on")
+        .values("parcel__province", "parcel__comarca", "risk", "occurred_on")
         .annotate(
             count=Count("pk"),
             unassigned=Count("pk", filter=Q(claim__adjuster=None)),
@@ -107,22 +107,23 @@ def _groups(today: date) -> list[dict[str, Any]]:
         )
     )
     groups = []
-    for province, comarca, risk, day, count, unassigned, due_on, unseen in sorted(
-        rows, key=lambda row: (not row[5], row[6] or date.max)
-    )[:_GROUPS_SHOWN]:
-        place, storm = comarca_choice(province, comarca), storm_choice(risk, day)
+    by_urgency = sorted(rows, key=lambda row: (not row["unassigned"], row["due_on"] or date.max))
+    for row in by_urgency[:_GROUPS_SHOWN]:
+        comarca_key, comarca = comarca_choice(row["parcel__province"], row["parcel__comarca"])
+        storm_key, storm = storm_choice(row["risk"], row["occurred_on"])
+        left = days_left_badge(row["due_on"], today) if row["unseen"] else _inspected_badge()
         groups.append(
             {
-                "comarca": place[1],
-                "storm": storm[1],
-                "query": urlencode({"comarca": place[0], "storm": storm[0]}),
-                "count": count,
-                "unassigned": unassigned,
-                "left": days_left_badge(due_on, today) if unseen else _inspected_badge(),
+                "comarca": comarca,
+                "storm": storm,
+                "query": urlencode({"comarca": comarca_key, "storm": storm_key}),
+                "count": row["count"],
+                "unassigned": row["unassigned"],
+                "left": left,
             }
         )
     return groups
 
 
-urlpatterns = [path("asignacion/", Assignment.as_view(), name="assignment")]
-menu = [MenuItem(Assignment.title, "claims:assignment", Group.CLAIMS, "user-check", 25)]
+urlpatterns = [path("asignacion/", OpenNoticeList.as_view(), name="assignment")]
+menu = [MenuItem(OpenNoticeList.title, "claims:assignment", Group.CLAIMS, "user-check", 25)]

@@ -12,11 +12,11 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from claims.forms.fieldwork.assignment import ExtensionForm, RoundForm, SharingForm
-from claims.forms.fieldwork.open_notices import ChosenFilters
+from claims.forms.fieldwork.open_notices import ChosenNoticeFilters
 from claims.models import Notice
 from claims.services.fieldwork.assignment import open_notices, share_out
 from claims.services.fieldwork.visits import extend_inspection
-from claims.views.fieldwork.assignment import Assignment
+from claims.views.fieldwork.assignment import OpenNoticeList
 from claims.views.fieldwork.rounds import arrange_round
 from common.formats import format_number
 from office.access import allow, signed_in
@@ -34,7 +34,7 @@ def _bulk_page(request: HttpRequest, form: Any, save: Any, **page: Any) -> HttpR
             return HttpResponseRedirect(f"{request.path}?notices={keys}")
 
         return run_action(request, carry_ticks, back="claims:assignment")
-    chosen = ChosenFilters(request.GET, open_notices())
+    chosen = ChosenNoticeFilters(request.GET, open_notices())
     narrowed = chosen.is_valid() and chosen.form.has_changed()
     notices = chosen.qs if narrowed else chosen.queryset.none()
     counts = notices.aggregate(notices=Count("pk"), claims=Count("claim", distinct=True))
@@ -48,7 +48,7 @@ def _bulk_page(request: HttpRequest, form: Any, save: Any, **page: Any) -> HttpR
         lambda data: messages.success(request, save(notices, data)),
         intro=_("Notices chosen: %(notices)s. Their claims: %(claims)s.") % shown,
         back="claims:assignment",
-        crumbs=[(Assignment.title, "claims:assignment")],
+        crumbs=[(OpenNoticeList.title, "claims:assignment")],
         **page,
     )
 

@@ -86,3 +86,14 @@ def preview(request: HttpRequest, claim: Claim, form: AppraisalForm) -> HttpResp
 
 def asks_for_preview(request: HttpRequest) -> bool:
     return request.method == "POST" and "preview" in request.GET
+
+
+def visible_claim(request: HttpRequest, pk: int) -> Claim:
+    return get_object_or_404(Claim.objects.visible_to(signed_in(request)), pk=pk)
+
+
+def claim_form_page(
+    request: HttpRequest, claim: Claim, *form: Any, **page: Any
+) -> HttpResponseBase:
+    crumbs = [(f"{claim} · {claim.application.insured}", claim)]
+    return form_page(request, *form, back=claim, crumbs=crumbs, **page)

@@ -91,7 +91,7 @@ class ItemTable(Table):
         return str(record)
 
 
-class Breakdown(ListPage):
+class TransferItemList(ListPage):
     roles = DESK
     title = _("Breakdown of a payment")
     table_class = ItemTable
@@ -110,7 +110,7 @@ class Breakdown(ListPage):
         return self.table_class(rows, exclude=of_members if is_refund else ())
 
 
-class LeftOut(ListPage):
+class LeftOutItemList(ListPage):
     roles = (Role.STAFF,)
     title = _("Left out on approval")
     table_class = ItemTable
@@ -208,13 +208,13 @@ def tomador_section(request: HttpRequest, tomador: Tomador) -> Built:
 urlpatterns = [
     path("pagos-realizados/", TransferList.as_view(), name="transfers"),
     path("pagos-realizados/<int:pk>/", transfer_page, name="transfer"),
-    path("pagos-realizados/<int:pk>/desglose/", Breakdown.as_view(), name="breakdown"),
+    path("pagos-realizados/<int:pk>/desglose/", TransferItemList.as_view(), name="breakdown"),
     path("pagos-realizados/<int:pk>/pdf/", transfer_file, name="transfer_pdf"),
     path("pagos-realizados/<int:pk>/devolucion/", record_return, name="return_transfer"),
     path("pagos-realizados/<int:pk>/devolucion/anular/", take_back_return, name="undo_return"),
     path("pagos-realizados/<int:pk>/cuenta/", release, name="release_account"),
     path("ordenes-de-pago/<int:pk>/perceptores/", BatchTransfers.as_view(), name="batch_transfers"),
-    path("ordenes-de-pago/<int:pk>/excluido/", LeftOut.as_view(), name="left_out"),
+    path("ordenes-de-pago/<int:pk>/excluido/", LeftOutItemList.as_view(), name="left_out"),
 ]
 menu = [MenuItem(_("Payouts made"), "claims:transfers", Group.MONEY, "cash", order=64)]
 sections = [

@@ -55,8 +55,10 @@ def differences(endorsement: Endorsement) -> list[Difference]:
         endorsement.after,
     )
     found = _compared(None, declared(before), declared(after))
-    for old, new in zip(parcels(before, terms), parcels(after, terms), strict=True):
-        found += _compared(old[0], old[1], new[1])
+    for (number, old), (_same, new) in zip(
+        parcels(before, terms), parcels(after, terms), strict=True
+    ):
+        found += _compared(number, old, new)
     return found
 
 

@@ -24,7 +24,7 @@ from tariffs import rules
 _DAY = timedelta(days=1)
 
 
-class Window(NamedTuple):
+class ReductionWindow(NamedTuple):
     """The waiting period, both days included, and the last day for the request to arrive."""
 
     first: date
@@ -32,7 +32,7 @@ class Window(NamedTuple):
     ask_by: date | None
 
 
-def reduction_window(application: Application) -> Window | None:
+def reduction_window(application: Application) -> ReductionWindow | None:
     """When a reduction may be asked for; None if the capital cannot be reduced at all."""
     terms = application.version.terms
     in_force = application.state == Application.State.IN_FORCE
@@ -40,7 +40,7 @@ def reduction_window(application: Application) -> Window | None:
         return None
     last = application.cover_from - _DAY
     first = application.cover_from - (terms.waiting_days or 0) * _DAY
-    return Window(
+    return ReductionWindow(
         first, last, rules.deadline_day(terms, rules.DeadlineKind.REDUCTION_REQUEST, last)
     )
 
@@ -96,13 +96,13 @@ def grant_reduction(
     return endorsement
 
 
-def _window(application: Application) -> Window:
+def _window(application: Application) -> ReductionWindow:
     if window := reduction_window(application):
         return window
     raise Refusal(_("A reduction needs cover in force, in a line that allows it."))
 
 
-def _untimely(window: Window, occurred_on: date, received_on: date) -> list[Problem]:
+def _untimely(window: ReductionWindow, occurred_on: date, received_on: date) -> list[Problem]:
     days = {name: format_date(day) for name, day in window._asdict().items()}
     problems = []
     if not window.first <= occurred_on <= window.last:

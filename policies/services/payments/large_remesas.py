@@ -1,9 +1,9 @@
-"""Sending and paying, as jobs, the remesas that a request could not wait for.
+"""Paying, as a job, the remesas that a request could not wait for.
 
-A job that runs again is refused: its drafts are gone, or its payment's key is taken.
+A job that runs again is refused, since its payment's key is taken.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
@@ -14,40 +14,15 @@ from common.counting import are_many
 from common.errors import refuse_any
 from office.models import Job, User
 from office.services import jobs
-from policies.models import Application, Colectivo, Remesa
+from policies.models import Application, Remesa
 from policies.services.payments.recording import attach_slip, date_problems, record_transfer
-from policies.services.remesas.sending import send_remesa
 
-SEND, PAY = "policies.send_remesa", "policies.record_payment"
+PAY = "policies.record_payment"
 _DAYS = ("paid_on", "executed_on", "letter_on")
-
-
-def is_long_to_send(colectivo: Colectivo) -> bool:
-    """Even a few of its drafts: the size of the remesa may reprice the others."""
-    return are_many(colectivo.applications.filter(state=Application.State.DRAFT))
 
 
 def is_long_to_pay(remesas: Sequence[Remesa]) -> bool:
     return are_many(Application.objects.filter(remesa__in=remesas))
-
-
-def queue_sending(
-    *, colectivo: Colectivo, ids: Collection[int] | None, seen_payable: int, by: User
-) -> Job:
-    return jobs.enqueue(
-        SEND, title=gettext_noop("Sending a remesa"), by=by, next_url=colectivo.get_absolute_url(),
-        colectivo=colectivo.pk, ids=ids and list(ids), seen_payable=seen_payable,
-    )  # fmt: skip
-
-
-def send(job: Job, *, today: date) -> dict[str, Any]:
-    colectivo = Colectivo.objects.get(pk=job.arguments["colectivo"])
-    remesa = send_remesa(
-        tomador=colectivo.tomador, line=colectivo.line, application_ids=job.arguments["ids"],
-        seen_payable=job.arguments["seen_payable"], today=today, by=job.created_by,
-    )  # fmt: skip
-    job.next_url = remesa.get_absolute_url()
-    return {"remesa": remesa.reference}
 
 
 @transaction.atomic

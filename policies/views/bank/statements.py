@@ -92,7 +92,7 @@ class LineList(ListPage):
         return BankLine.objects.order_by("-booked_on", "-pk")
 
 
-class Queue(LineList):
+class UnmatchedCreditList(LineList):
     title = _("Credits to match")
     intro = _("These credits have paid nothing yet. Open each to see what it may be for.")
     filterset_fields = ("reason",)
@@ -181,7 +181,7 @@ urlpatterns = [
     path("extractos/<int:pk>/movimientos/", LineList.as_view(), name="statement_lines"),
     path("extractos/<int:pk>/confirmar/", confirm, name="confirm_statement"),
     path("extractos/<int:pk>/descartar/", discard, name="discard_statement"),
-    path("conciliacion/", Queue.as_view(), name="bank_queue"),
+    path("conciliacion/", UnmatchedCreditList.as_view(), name="bank_queue"),
 ]
 menu = [
     MenuItem(_("Bank statements"), "policies:bank_statements", Group.MONEY, "building-bank", 15),

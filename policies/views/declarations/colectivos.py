@@ -80,7 +80,7 @@ def colectivo_page(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "colectivo": colectivo,
         "currency": colectivo.line.currency,
-        "standing": summary_of(colectivo),
+        "summary": summary_of(colectivo),
         "closes_on": closes_on,
         "days_left": (closes_on - timezone.localdate()).days if closes_on else None,
     }

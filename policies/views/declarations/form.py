@@ -38,7 +38,7 @@ _CARRIED_OVER = ("province", "comarca", "municipality", "zone", "crop")
 
 
 @dataclass
-class Desk:
+class DeclarationEditor:
     """One request to the form. With no colectivo, it is for an individual policy."""
 
     request: HttpRequest
@@ -221,18 +221,18 @@ def _answer(problems: list[Problem], **more: object) -> JsonResponse:
 @allow(Role.CLERK, Role.STAFF)
 def new_declaration(request: HttpRequest, pk: int) -> HttpResponse:
     colectivo = visible_colectivo(request, pk)
-    return Desk(request, colectivo.line, colectivo).respond()
+    return DeclarationEditor(request, colectivo.line, colectivo).respond()
 
 
 @allow(Role.STAFF)
 def new_individual(request: HttpRequest, code: str) -> HttpResponse:
-    return Desk(request, get_object_or_404(Line, code=code)).respond()
+    return DeclarationEditor(request, get_object_or_404(Line, code=code)).respond()
 
 
 @allow(Role.CLERK, Role.STAFF)
 def edit_declaration(request: HttpRequest, pk: int) -> HttpResponse:
     draft = visible_application(request, pk)
-    return Desk(request, draft.line, draft.colectivo, draft).respond()
+    return DeclarationEditor(request, draft.line, draft.colectivo, draft).respond()
 
 
 urlpatterns = [

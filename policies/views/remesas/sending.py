@@ -20,9 +20,9 @@ from office.lists import BulkAction, DayColumn, ListPage, MoneyColumn, Table, se
 from office.models import Role
 from office.pages import run_action
 from policies.models import Application, Colectivo, Remesa
-from policies.services.payments.large_remesas import is_long_to_send, queue_sending
 from policies.services.remesas.quotes import quote_remesa
 from policies.services.remesas.sending import send_remesa
+from policies.services.remesas.sending_job import is_long_to_send, queue_sending
 from policies.views.declarations.applications import visible_application
 from policies.views.declarations.colectivos import visible_colectivo
 
@@ -47,7 +47,7 @@ def _signed_drafts(colectivo: Colectivo) -> QuerySet[Application]:
     return colectivo.applications.filter(state=Application.State.DRAFT).exclude(signed_on=None)
 
 
-class DraftChoice(ListPage):
+class DraftChoiceList(ListPage):
     roles = (Role.CLERK, Role.STAFF)
     title = _("Choose the drafts to send")
     intro = _("Only signed drafts are listed. You will see the totals before anything is sent.")
@@ -127,6 +127,6 @@ def _send(request: HttpRequest, owner: Any, ids: list[int] | None, seen: int | N
 
 urlpatterns = [
     path("colectivos/<int:pk>/enviar/", send_colectivo, name="send_colectivo"),
-    path("colectivos/<int:pk>/enviar/elegir/", DraftChoice.as_view(), name="choose_drafts"),
+    path("colectivos/<int:pk>/enviar/elegir/", DraftChoiceList.as_view(), name="choose_drafts"),
     path("aplicaciones/<int:pk>/enviar/", send_policy, name="send_policy"),
 ]

@@ -10,7 +10,7 @@ from django.utils import translation
 from claims.models import Claim, Settlement
 from claims.services.appraisals.cases import load_cases
 from claims.services.cooperatives import actas, valuation
-from claims.services.cooperatives.valuation import Result
+from claims.services.cooperatives.valuation import HarvestResult
 from claims.services.disputes import name_expert
 from claims.services.notices.claims import reopen
 from claims.services.overview.stages import stage_of
@@ -64,7 +64,7 @@ def settle(claim, on=AUTUMN):
 
 def harvest(claim, final_kg):
     for member in valuation.members_of(claim):
-        result = Result(None, Decimal(final_kg), True)
+        result = HarvestResult(None, Decimal(final_kg), True)
         valuation.record_result(claim=claim, member=member, result=result, by=None)
 
 
@@ -103,7 +103,7 @@ def test_the_examples_agree_to_the_peseta(example, navarra, tomador, pay):
     for member, each in zip(valuation.members_of(claim), given["members"], strict=True):
         if "final_kg" in each:
             kilos = Decimal(each["expected_kg"]), Decimal(each["final_kg"])
-            result = Result(*kilos, each["indemnifiable"])
+            result = HarvestResult(*kilos, each["indemnifiable"])
             valuation.record_result(claim=claim, member=member, result=result, by=None)
     real = rules.Costs(**decimals(given["real_costs"]))
     appraise(claim, real, deductions=Decimal(given["deductions"]))
