@@ -1,3 +1,5 @@
+"""The form that uploads an appraisal sheet."""
+
 from typing import Any
 
 from django import forms

@@ -29,7 +29,10 @@ _SPARE_PARTS = 3
 
 
 class AppraisalForm(FieldForm):
-    """Cleans to the keywords of `record_appraisal`. `losses` are the ones to start from."""
+    """The adjuster's findings on one parcel.
+
+    Cleans to the keywords of `record_appraisal`. `losses` are the ones to start from.
+    """
 
     revision = forms.IntegerField(widget=forms.HiddenInput)
 

@@ -1,3 +1,5 @@
+"""Choosing what the dashboard adds up."""
+
 from typing import Any
 
 from django import forms

@@ -1,3 +1,5 @@
+"""The steps of a dispute: naming an expert, demanding one, concurring and closing."""
+
 from collections.abc import Iterable
 from typing import Any
 

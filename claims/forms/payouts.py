@@ -1,3 +1,5 @@
+"""Preparing and approving a batch, and recording returns and recoveries."""
+
 from typing import Any
 
 from django import forms

@@ -1,3 +1,5 @@
+"""Choosing the line and day of a settlement run."""
+
 from django import forms
 from django.utils.translation import gettext_lazy as _
 

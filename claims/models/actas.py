@@ -1,3 +1,5 @@
+"""The signed acta of a parcel's appraisal."""
+
 from decimal import Decimal
 from typing import ClassVar
 

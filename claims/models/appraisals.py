@@ -1,3 +1,5 @@
+"""A parcel's appraisal, and the losses that it found."""
+
 from typing import Any, ClassVar
 
 from django.db import models

@@ -19,6 +19,8 @@ from tariffs.models import Line
 
 
 class PaidTo(models.TextChoices):
+    """In what capacity a part of an indemnity, or a refund, is paid."""
+
     PREMIUM = "premium", _("Deferred premium")
     LENDER = "lender", _("Official lender")
     ASSIGNEE = "assignee", _("Assignee")
@@ -93,7 +95,7 @@ class PayoutBatch(Entered):
 
 
 class BatchFile(AppendOnly, Entered):
-    """Kept as it was first made, so that every download gives the same bytes."""
+    """A batch's SEPA file or payment list, kept so that every download is the same."""
 
     class Kind(models.TextChoices):
         SEPA = "xml", _("SEPA file")

@@ -1,3 +1,5 @@
+"""The close of a line's period."""
+
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext

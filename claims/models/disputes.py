@@ -1,3 +1,5 @@
+"""A dispute over an appraisal, its experts and their reports."""
+
 from typing import ClassVar
 
 from django.db import models
@@ -13,6 +15,8 @@ from policies.models.walls import TomadorQuerySet
 
 
 class Side(models.TextChoices):
+    """Whose expert it is: the insured's, the Agrupación's, or the third."""
+
     INSURED = "insured", _("The insured's expert")
     POOL = "pool", _("The Agrupación's expert")
     THIRD = "third", _("The third expert")
@@ -86,7 +90,7 @@ class Dispute(Entered):
 
 
 class Expert(Entered):
-    """Once named, an expert cannot withdraw."""
+    """The expert that one side named in a dispute. Once named, they cannot withdraw."""
 
     dispute = models.ForeignKey(
         Dispute,

@@ -1,3 +1,5 @@
+"""A parcel's inspections and photos."""
+
 from typing import ClassVar
 
 from django.db import models

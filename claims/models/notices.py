@@ -1,3 +1,5 @@
+"""Notices of loss, and the storms that group them."""
+
 from typing import ClassVar
 
 from django.db import models

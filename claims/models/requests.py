@@ -1,3 +1,5 @@
+"""Requests for documents from the insured."""
+
 from typing import ClassVar
 
 from django.db import models

@@ -1,3 +1,5 @@
+"""Settlement runs, their chunks, and the claims that they list."""
+
 from typing import ClassVar
 
 from django.db import models

@@ -1,3 +1,5 @@
+"""A claim's settlements."""
+
 from datetime import date
 
 from django.db import models

@@ -35,6 +35,8 @@ class Summary(models.Model):
 
 
 class SummaryRow(models.Model):
+    """One line's dashboard figures for a province and a tomador, or for all of either."""
+
     line = models.ForeignKey(
         Line, models.CASCADE, related_name="+", db_index=False, verbose_name=_("line")
     )

@@ -1,3 +1,5 @@
+"""The adjuster's appointments."""
+
 from typing import ClassVar
 
 from django.db import models

@@ -1,3 +1,5 @@
+"""Checking the books, each night or when asked."""
+
 from functools import partial
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""The job that checks the books and closes a period."""
+
 from datetime import date
 from functools import partial
 from typing import Any

@@ -1,3 +1,5 @@
+"""Rebuilding the dashboard's summaries."""
+
 from functools import partial
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""The jobs that prepare and approve a large payout batch."""
+
 from datetime import date
 from functools import partial
 from typing import Any

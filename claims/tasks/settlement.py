@@ -1,3 +1,5 @@
+"""Working on settlement runs, waking quiet ones, and starting the nightly ones."""
+
 from celery import Task, shared_task
 from celery.schedules import crontab
 from django.utils import timezone

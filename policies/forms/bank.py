@@ -1,3 +1,5 @@
+"""Uploading a bank statement, and deciding what a credit is for."""
+
 from typing import Any
 
 from django import forms

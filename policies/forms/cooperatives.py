@@ -71,7 +71,7 @@ class FiguresForm(Form):
 
 
 class NewCoverForm(FiguresForm):
-    """For staff, who choose the cooperative."""
+    """A new cover's figures, for staff, who also choose the cooperative."""
 
     layout = ("tomador", *FiguresForm.layout)  # type: ignore[assignment]
     tomador = forms.ModelChoiceField(

@@ -46,7 +46,10 @@ class ByParcelForm(Form):
 
 
 class CorrectionForm(ByParcelForm):
-    """The parcels come as in the declaration form: one JSON list of what was typed."""
+    """The corrected parcels of an application in force.
+
+    The parcels come as in the declaration form: one JSON list of what was typed.
+    """
 
     layout = (row("on", "reason"), "revision", "parcels")
 

@@ -1,3 +1,5 @@
+"""Recording, deferring and reversing a payment, and applying a credit."""
+
 import uuid
 from typing import Any
 

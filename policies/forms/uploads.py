@@ -1,3 +1,5 @@
+"""Uploading a sheet, and matching its headings to columns."""
+
 from collections.abc import Sequence
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""Changes to what was billed, and refunds of premium."""
+
 from typing import ClassVar
 
 from django.db import models

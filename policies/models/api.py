@@ -1,3 +1,5 @@
+"""The API's tokens and idempotency keys."""
+
 from typing import ClassVar
 
 from django.db import models

@@ -1,3 +1,5 @@
+"""Bank statements, their movements, and the payments that those brought."""
+
 import uuid
 from decimal import Decimal
 from typing import ClassVar

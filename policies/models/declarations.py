@@ -1,3 +1,5 @@
+"""Colectivos, their applications, and each one's parcels and payees."""
+
 from decimal import Decimal
 from typing import ClassVar
 
@@ -202,6 +204,8 @@ class Application(ReceiptColumns, Entered):
 
 
 class Parcel(models.Model):
+    """One declared plot of an application, with its rate, capital and premium."""
+
     TOMADOR: ClassVar[str] = "application__tomador"
 
     application = models.ForeignKey(

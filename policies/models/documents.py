@@ -1,3 +1,5 @@
+"""The base of every record that posts to the ledger."""
+
 from collections.abc import Iterable, Mapping
 
 from django.db import models

@@ -1,3 +1,5 @@
+"""Endorsements, and the requests that lead to them."""
+
 from typing import ClassVar
 
 from django.db import models

@@ -1,3 +1,5 @@
+"""The ledger: its accounts, periods and entries."""
+
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 

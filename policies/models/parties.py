@@ -1,3 +1,5 @@
+"""Tomadores, their clerks and their insured."""
+
 from typing import Any, ClassVar
 
 from django.db import models
@@ -75,6 +77,8 @@ class Tomador(Party):
 
 
 class Clerk(models.Model):
+    """Ties a user to the tomador that they work for."""
+
     user = models.OneToOneField(User, models.PROTECT, related_name="clerk", verbose_name=_("user"))
     tomador = models.ForeignKey(
         Tomador, models.PROTECT, related_name="clerks", verbose_name=_("tomador")

@@ -1,3 +1,5 @@
+"""Premium payments, how they were applied or reversed, and their proofs."""
+
 from typing import ClassVar
 
 from django.db import models

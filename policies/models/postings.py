@@ -1,3 +1,5 @@
+"""What a document asks the ledger to book."""
+
 from datetime import date
 from typing import NamedTuple
 

@@ -1,3 +1,5 @@
+"""The columns that hold a receipt's amounts."""
+
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 

@@ -1,3 +1,5 @@
+"""The remesa: what a tomador is billed and pays."""
+
 from typing import ClassVar
 
 from django.db import models

@@ -1,3 +1,5 @@
+"""Uploaded sheets, and the columns remembered for the next one."""
+
 import uuid
 from typing import ClassVar
 

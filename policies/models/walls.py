@@ -11,7 +11,9 @@ M = TypeVar("M", bound=models.Model)
 
 
 class TomadorQuerySet(models.QuerySet[M]):
-    """Pages, downloads and the API reach records only through `visible_to`.
+    """Narrows records to those that a user may see.
+
+    Pages, downloads and the API reach records only through `visible_to`.
 
     The model names its way to the tomador in `TOMADOR` (empty for the tomador itself) and, if
     adjusters may see it, its way to the assigned adjuster in `ADJUSTER`.

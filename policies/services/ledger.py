@@ -31,7 +31,7 @@ def book_many(
     *,
     by: User | None,
 ) -> None:
-    """The same for many documents of one line, each given as its key and its postings."""
+    """Write the entries of many documents of one line, each given as its key and postings."""
     shared = (open_period_id(line_id), model._meta.label_lower, by.pk if by else None)
     rows = (
         (*shared, pk, *posting.normalised())
@@ -59,12 +59,13 @@ def open_period_id(line_id: int) -> int:
 
 
 def require_open_campaign(line_id: int) -> None:
+    """Refuse a declaration in a line whose campaign is closed."""
     if Period.objects.filter(line_id=line_id, closed_on__isnull=False).exists():
         raise Refusal(_("The campaign is closed, and takes no more declarations."))
 
 
 def balance(entries: QuerySet[LedgerEntry], account: Account) -> int:
-    """Debits less credits."""
+    """An account's debits less its credits, among these entries."""
     sums = entries.aggregate(
         debits=Sum("amount", filter=Q(debit=account), default=0),
         credits=Sum("amount", filter=Q(credit=account), default=0),

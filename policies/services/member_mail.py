@@ -16,12 +16,17 @@ from policies.models import Application
 
 @cache
 def say(text: str) -> str:
-    """A `gettext_noop` sentence. Translating it for each of a colectivo's letters would be slow."""
+    """Translate a sentence into the office's language.
+
+    A `gettext_noop` sentence. Translating it for each of a colectivo's letters would be slow.
+    """
     with translation.override(settings.LANGUAGE_CODE):
         return translation.gettext(text)
 
 
 class Addressee(NamedTuple):
+    """An insured who can be mailed, with what a letter says of their application."""
+
     application_id: int
     address: str
     name: str
@@ -44,7 +49,7 @@ class Addressee(NamedTuple):
 
 
 def reachable(applications: QuerySet[Application]) -> list[Addressee]:
-    """Those whose insured has an e-mail address."""
+    """The addressees of those applications whose insured has an e-mail address."""
     rows = applications.exclude(insured__email="").values_list(
         "pk", "insured__email", "insured__name", "tomador_id", "tomador__name", "line__name",
         "capital",
@@ -53,6 +58,6 @@ def reachable(applications: QuerySet[Application]) -> list[Addressee]:
 
 
 def tell(letters: Iterable[outbox.Letter]) -> None:
-    """Give it a generator, so that the letters are worded in here."""
+    """Queue letters to the insured. Give it a generator, so that they are worded in here."""
     with translation.override(settings.LANGUAGE_CODE):
         outbox.queue(Message.Kind.MEMBER, letters)

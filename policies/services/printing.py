@@ -83,6 +83,7 @@ class TablePrintout(Printout):
 
 
 def order_printing(*, printout: Printout, by: User) -> Job:
+    """Queue a job to write a printout."""
     title = gettext_noop("Prepare documents to print")
     return jobs.enqueue(
         PRINT_JOB, title=title, by=by, document=printout.kind, record_id=printout.record.pk
@@ -90,6 +91,7 @@ def order_printing(*, printout: Printout, by: User) -> Job:
 
 
 def printout_of(job: Job) -> Printout:
+    """The printout that a job was queued for."""
     kinds = {each.kind: each for each in wired("PRINTOUTS")}
     kind = kinds[job.arguments["document"]]
     return kind(kind.model.objects.get(pk=job.arguments["record_id"]))
@@ -100,6 +102,7 @@ def _folder() -> Path:
 
 
 def file_of(job: Job) -> Path:
+    """Where a printing job keeps its file."""
     return _folder() / job.progress_key
 
 
@@ -141,6 +144,7 @@ def _reporting(
 
 
 def discard_old(*, now: datetime) -> None:
+    """Delete the printed files that are older than `KEPT_FOR`."""
     for path in _folder().glob("*"):
         if path.stat().st_mtime < (now - KEPT_FOR).timestamp():
             path.unlink(missing_ok=True)

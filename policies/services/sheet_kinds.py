@@ -12,7 +12,9 @@ from tariffs.models import Line
 
 @dataclass(frozen=True)
 class SheetKind:
-    """`run(sheet=, line=, tomador=, today=, by=, dry_run=, progress=)` imports, or refuses.
+    """One kind of sheet: its columns, who may upload it and how it is imported.
+
+    `run(sheet=, line=, tomador=, today=, by=, dry_run=, progress=)` imports, or refuses.
 
     Its result holds the counts `new`, `changed` and `same`, the first `changes`, and the sheet's
     remarks. `figures` words the rest of it, and `home` is where the upload started.

@@ -45,7 +45,10 @@ def receive(
 
 
 def check_again(*, upload: Upload, chosen: Mapping[str, str], today: date, by: User) -> Upload:
-    """`chosen` gives headings their column, or "" to ignore them. Corrections are remembered."""
+    """Check a sheet again, with the columns that the user chose.
+
+    `chosen` gives headings their column, or "" to ignore them. Corrections are remembered.
+    """
     with transaction.atomic():
         upload = _locked(upload.pk)
         if upload.state == Upload.State.IMPORTED or upload.is_working:
@@ -66,7 +69,10 @@ def check_again(*, upload: Upload, chosen: Mapping[str, str], today: date, by: U
 
 @transaction.atomic
 def confirm(*, upload: Upload, revision: int, today: date, by: User) -> Upload:
-    """A second confirmation finds the first one's work, and adds nothing."""
+    """Import a checked sheet, at once or by a job.
+
+    A second confirmation finds the first one's work, and adds nothing.
+    """
     upload = _locked(upload.pk)
     if upload.state in (Upload.State.IMPORTING, Upload.State.IMPORTED):
         return upload
@@ -85,7 +91,10 @@ def confirm(*, upload: Upload, revision: int, today: date, by: User) -> Upload:
 def check(
     *, upload_id: int, today: date, by: User | None, progress: Progress | None = None
 ) -> None:
-    """Holds no lock: its findings are dropped if the upload has moved on meanwhile."""
+    """Try a sheet without saving its content, and keep what was found on the upload.
+
+    Holds no lock: its findings are dropped if the upload has moved on meanwhile.
+    """
     waiting = Upload.objects.filter(pk=upload_id, state=Upload.State.CHECKING)
     if upload := waiting.first():
         found = _work(upload, today, by, progress, dry_run=True)
@@ -96,7 +105,10 @@ def check(
 def import_confirmed(
     *, upload_id: int, today: date, by: User | None, progress: Progress | None = None
 ) -> None:
-    """The content and the upload's new state are saved together, so a repeat does nothing."""
+    """Import a sheet that was confirmed.
+
+    The content and the upload's new state are saved together, so a repeat does nothing.
+    """
     upload = _locked(upload_id)
     if upload.state != Upload.State.IMPORTING:
         return
@@ -108,6 +120,7 @@ def import_confirmed(
 
 
 def open_sheet(upload: Upload) -> Sheet:
+    """Read an upload's file with its chosen columns, refusing if it is no longer kept."""
     columns = sheet_kinds()[upload.kind].columns(upload.line)
     try:
         with upload.file.open("rb") as file:
@@ -118,7 +131,10 @@ def open_sheet(upload: Upload) -> Sheet:
 
 @transaction.atomic
 def discard_old(*, now: datetime) -> int:
-    """Sheets hold personal data, so neither they nor their previews are kept for long."""
+    """Delete old uploads with their files, and count them.
+
+    Sheets hold personal data, so neither they nor their previews are kept for long.
+    """
     old = Upload.objects.select_for_update(skip_locked=True).filter(entered_at__lt=now - KEPT_FOR)
     uploads = list(old.only("file"))
     for upload in uploads:

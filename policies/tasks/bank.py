@@ -1,3 +1,5 @@
+"""The job that imports a large bank statement."""
+
 from functools import partial
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""Deleting the API's old idempotency keys."""
+
 from celery import shared_task
 from celery.schedules import crontab
 from django.utils import timezone

@@ -1,3 +1,5 @@
+"""The job that measures a draft's effect on the premiums."""
+
 from dataclasses import asdict
 from functools import partial
 from typing import Any

@@ -1,3 +1,5 @@
+"""The jobs that send and pay large remesas."""
+
 from typing import Any
 
 from django.utils import timezone

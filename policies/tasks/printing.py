@@ -1,3 +1,5 @@
+"""The job that prints many documents, and the deletion of its old files."""
+
 from functools import partial
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""The jobs that preview and renew a large colectivo."""
+
 from typing import Any
 
 from django.utils import timezone

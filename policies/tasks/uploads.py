@@ -1,3 +1,5 @@
+"""The jobs that check and import sheets, and the deletion of old ones."""
+
 from collections.abc import Callable
 from functools import partial
 from typing import Any

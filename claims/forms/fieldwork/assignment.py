@@ -35,6 +35,8 @@ class AssignmentForm(Form):
 
 
 class SharingForm(Form):
+    """The adjusters among whom claims are shared out."""
+
     adjusters = forms.ModelMultipleChoiceField(
         adjusters(),
         label=_("Adjusters"),
@@ -88,6 +90,8 @@ class VisitForm(Form):
 
 
 class RoundForm(VisitForm):
+    """A day's visits, one after another."""
+
     layout: ClassVar[Sequence[Any]] = (
         row("visit_on", "visit_time"),
         "minutes_apart",
@@ -110,6 +114,8 @@ class RoundForm(VisitForm):
 
 
 class StopsField(forms.ModelMultipleChoiceField):
+    """The claims to visit in a round."""
+
     widget = forms.CheckboxSelectMultiple
 
     def label_from_instance(self, claim: Any) -> str:
@@ -117,6 +123,8 @@ class StopsField(forms.ModelMultipleChoiceField):
 
 
 class OwnRoundForm(RoundForm):
+    """A round that the adjuster makes up from their own claims."""
+
     layout = ("claims", *RoundForm.layout)
 
     def __init__(self, *args: Any, stops: QuerySet[Claim], **kwargs: Any) -> None:

@@ -109,6 +109,8 @@ class PhotoForm(FieldForm):
 
 
 class AnswerForm(FieldForm):
+    """The insured's answer to an appraisal."""
+
     revision = forms.IntegerField(widget=forms.HiddenInput)
     agrees = forms.TypedChoiceField(
         label=_("The insured's answer"),

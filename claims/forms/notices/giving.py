@@ -23,6 +23,8 @@ ADDRESSES_ASKED = 25
 
 
 class ReportForm(PickingForm):
+    """What the insured reports of a loss."""
+
     risk = forms.ChoiceField(label=_("Cause"))
     occurred_on = DayField(label=_("Date of the loss"))
     known_on = DayField(label=_("Known on"), required=False, help_text=_("If later than the loss."))
@@ -137,6 +139,8 @@ class ReinstatementForm(ReasonForm):
 
 
 class StatementForm(Form):
+    """The statement that the insured made in court after a fire."""
+
     layout = ("court", row("statement_on", "statement_copy_on"))
 
     court = forms.CharField(label=_("Court"), max_length=150)
@@ -145,6 +149,8 @@ class StatementForm(Form):
 
 
 class SharingForm(Form):
+    """The grain burnt in one fire, to share among the parcels that it came from."""
+
     burnt_kg = NumberField(
         label=_("Grain burnt (kg)"), min_value=0, max_value=10**10, decimal_places=4
     )

@@ -1,3 +1,5 @@
+"""Noting a ground for rejecting a notice."""
+
 from django.utils.translation import gettext_lazy as _
 
 from common.fields import DayField

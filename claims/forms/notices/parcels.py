@@ -19,7 +19,9 @@ MOST_AT_ONCE = 15_000
 
 
 class PickingForm(Form):
-    """The page draws `selected` itself, from `rows`.
+    """A form in which parcels are ticked from a list.
+
+    The page draws `selected` itself, from `rows`.
 
     The filters decide what is listed, and what `unlisted` adds: the matches beyond the list.
     """

@@ -1,3 +1,5 @@
+"""Opening a colectivo."""
+
 from typing import Any
 
 from django import forms
@@ -11,7 +13,7 @@ from tariffs.models import Line
 
 
 class ColectivoForm(Form):
-    """A clerk is not asked for the tomador."""
+    """The line and tomador of a new colectivo. A clerk is not asked for the tomador."""
 
     tomador: Any = forms.ModelChoiceField(
         None, label=_("Tomador"), widget=forms.Select({"data-tom-select": ""})

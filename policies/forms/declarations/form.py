@@ -31,7 +31,10 @@ _WIDTHS = {
 
 
 class DeclarationForm(ContactForm):
-    """The parcels come as one JSON list of what was typed, so their number meets no field limit."""
+    """One insured's declaration.
+
+    The parcels come as one JSON list of what was typed, so their number meets no field limit.
+    """
 
     use_required_attribute = False
 

@@ -1,3 +1,5 @@
+"""Issuing an API token."""
+
 from django import forms
 from django.utils.translation import gettext_lazy as _
 

@@ -1,3 +1,5 @@
+"""The details of a tomador, an insured or a payee."""
+
 from typing import Any
 
 from django import forms

@@ -18,12 +18,13 @@ Reason = BankLine.Reason
 
 
 def quoted_remesas(line: BankLine) -> list[Remesa]:
+    """The remesas whose references a bank movement quotes."""
     found = Remesa.objects.filter(reference__in=line.references.split())
     return list(found.select_related("line", "tomador").order_by("pk"))
 
 
 def by_account(remesas: Iterable[Remesa]) -> list[list[Remesa]]:
-    """One payment is of one tomador and one line."""
+    """Group remesas by tomador and line, since a payment is of one of each."""
     parts = defaultdict(list)
     for remesa in remesas:
         parts[remesa.tomador_id, remesa.line_id].append(remesa)
@@ -31,7 +32,7 @@ def by_account(remesas: Iterable[Remesa]) -> list[list[Remesa]]:
 
 
 def due(remesas: Iterable[Remesa]) -> int:
-    """What they lack, counting what the nightly sweep voided before the statement came."""
+    """What these remesas lack, counting what was voided before the statement came."""
     amount = 0
     for part in by_account(remesas):
         try:
@@ -57,12 +58,16 @@ def last_day(remesas: list[Remesa]) -> date | None:
 
 
 def is_late(remesas: list[Remesa], day: date) -> bool:
-    """Remesas that wait on the same short payment stand or fall together."""
+    """Whether a payment on that day would be too late for these remesas.
+
+    Remesas that wait on the same short payment stand or fall together.
+    """
     last = last_day(debt_of(remesas).remesas)
     return last is not None and day > last
 
 
 def doubt_about(line: BankLine, remesas: list[Remesa], today: date) -> Reason | None:
+    """Why a person must look before this credit pays these remesas; None if there is no doubt."""
     if any(remesa.currency != line.currency_code for remesa in remesas):
         return Reason.CURRENCY
     recorded = hand_payments(line).filter(remesas__in=remesas).distinct()

@@ -32,6 +32,8 @@ AT_ONCE_PAYMENTS = 40
 
 
 class Tally(NamedTuple):
+    """A statement's movements, counted by what became of them, with their totals."""
+
     movements: int
     matched: int
     unmatched: int
@@ -71,6 +73,7 @@ def preview(data: bytes, *, today: date) -> list[BankLine]:
 def import_statement(
     *, data: bytes, name: str, today: date, by: User | None, progress: Progress | None = None
 ) -> BankStatement:
+    """Import a Norma 43 file at once, paying the remesas of the credits beyond doubt."""
     statement = BankStatement.objects.create(file_name=name[-150:], entered_by=by)
     _import(statement, data, today, by, progress)
     return statement
@@ -84,6 +87,7 @@ def receive(*, data: bytes, name: str, by: User) -> BankStatement:
 
 
 def content_of(statement: BankStatement) -> bytes:
+    """Read a received statement's file, refusing if it is no longer kept."""
     try:
         with statement.file.open("rb") as file:
             return file.read()
@@ -93,7 +97,10 @@ def content_of(statement: BankStatement) -> bytes:
 
 @transaction.atomic
 def confirm(*, statement: BankStatement, today: date, by: User) -> None:
-    """One that may make many payments is left to a job. A second confirmation adds nothing."""
+    """Import a received statement.
+
+    One that may make many payments is left to a job. A second confirmation adds nothing.
+    """
     _lock(statement)
     if statement.imported_at or (statement.job and not statement.job.is_finished):
         return
@@ -111,6 +118,7 @@ def confirm(*, statement: BankStatement, today: date, by: User) -> None:
 def import_received(
     *, statement: BankStatement, today: date, by: User | None, progress: Progress | None = None
 ) -> None:
+    """Import a received statement and drop its file, unless it is already imported."""
     _lock(statement)
     if not statement.imported_at:
         data = content_of(statement)
@@ -120,6 +128,7 @@ def import_received(
 
 @transaction.atomic
 def discard(*, statement: BankStatement) -> None:
+    """Delete a received statement that is not imported, with its file."""
     _lock(statement)
     if statement.imported_at or (statement.job and not statement.job.is_finished):
         raise Refusal(_("This statement is already imported, or is being imported."))

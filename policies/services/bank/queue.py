@@ -26,7 +26,10 @@ _MATCHED = gettext_noop("Bank movement of %(movement)s matched to payment %(paym
 
 
 def unspent(line: BankLine) -> int:
-    """All of it, unless it made several payments and only some were reversed."""
+    """The part of a credit that no payment accounts for.
+
+    All of it, unless it made several payments and only some were reversed.
+    """
     standing = Payment.objects.filter(bank_link__line=line).exclude(state=Payment.State.REVERSED)
     return (line.units or 0) - total(standing)
 
@@ -67,7 +70,7 @@ def match_line(
 
 @transaction.atomic
 def link_line(*, line: BankLine, payments: Sequence[Payment], by: User | None) -> None:
-    """The credit is the money of payments already recorded, so nothing more is paid."""
+    """Link a credit to payments already recorded for it, so that nothing more is paid."""
     _lock_queued(line, payments)
     free = hand_payments(line).filter(pk__in=[payment.pk for payment in payments])
     if not payments or free.count() != len(payments):
@@ -82,6 +85,7 @@ def link_line(*, line: BankLine, payments: Sequence[Payment], by: User | None) -
 
 @transaction.atomic
 def set_aside(*, line: BankLine, note: str, by: User | None) -> None:
+    """Take a credit out of the queue without paying anything, with the reason."""
     _lock_queued(line, ())
     if not (note := note.strip()[:250]):
         raise Refusal(_("Say why it is set aside."), "note")
@@ -90,6 +94,7 @@ def set_aside(*, line: BankLine, note: str, by: User | None) -> None:
 
 
 def can_reopen(line: BankLine) -> bool:
+    """Whether a movement may be put back in the queue."""
     if line.state == State.MATCHED:
         return not _standing_links(line).filter(by_hand=False).exists()
     return line.hundredths > 0 and line.state != State.UNMATCHED
@@ -97,7 +102,10 @@ def can_reopen(line: BankLine) -> bool:
 
 @transaction.atomic
 def reopen(*, line: BankLine, by: User | None) -> None:
-    """Undo a setting aside or a link, or take a duplicate for a further, equal payment."""
+    """Put a movement back in the queue.
+
+    Undo a setting aside or a link, or take a duplicate for a further, equal payment.
+    """
     twins = BankLine.objects.filter(fingerprint=line.fingerprint).exclude(state=State.DUPLICATE)
     if line.state == State.DUPLICATE:
         twins.select_for_update().filter(occurrence=1).first()
@@ -113,7 +121,7 @@ def reopen(*, line: BankLine, by: User | None) -> None:
 
 
 def release(payment: Payment, *, by: User | None) -> None:
-    """A reversed payment's money is again unaccounted for."""
+    """Put the credit of a reversed payment back in the queue."""
     if line := BankLine.objects.filter(links__payment=payment).first():
         _lock(line)
         _move(line, State.UNMATCHED, Reason.REVERSED)

@@ -18,6 +18,7 @@ _REFERENCE = re.compile(r"RF[0-9]{10}")
 
 
 def read_lines(data: bytes) -> list[BankLine]:
+    """Parse a Norma 43 file into unsaved lines, refusing one that is too large."""
     if len(data) > MOST_BYTES:
         raise Refusal(too_large(MOST_BYTES))
     return [

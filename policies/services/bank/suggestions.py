@@ -21,6 +21,8 @@ _COMMON_WORDS = frozenset(
 
 
 class Suggestion(NamedTuple):
+    """A remesa that a credit may be for, and why."""
+
     remesa: Remesa
     why: str
 
@@ -38,7 +40,7 @@ def _words(text: str) -> frozenset[str]:
 
 
 class OpenRemesas:
-    """Those that await money, read once and indexed by amount and by their tomador's words."""
+    """The remesas that await money, indexed by amount and by their tomador's words."""
 
     @cached_property
     def _index(self) -> dict[object, list[_Open]]:
@@ -77,6 +79,7 @@ class OpenRemesas:
 
 
 def suggested_remesas(line: BankLine) -> list[Suggestion]:
+    """The remesas that a credit quotes, then those whose amount or name agrees."""
     why = {
         Reason.AMOUNT_AND_NAME: _("the amount and the name agree"),
         Reason.AMOUNT: _("only the amount agrees"),
@@ -93,7 +96,10 @@ def suggested_remesas(line: BankLine) -> list[Suggestion]:
 
 
 def suggested_payments(line: BankLine, amount: int) -> list[Payment]:
-    """Those recorded by hand for the remesas quoted; with none quoted, those of this amount."""
+    """The payments that a credit may be the money of.
+
+    Those recorded by hand for the remesas quoted; with none quoted, those of this amount.
+    """
     free = hand_payments(line).select_related("line", "tomador")
     if remesas := quoted_remesas(line):
         return list(free.filter(remesas__in=remesas, amount__lte=amount).distinct())

@@ -23,7 +23,10 @@ _Plot = tuple[int, str, str, str]
 def warn_of_entries(
     line: Line, entries: Sequence[Entry], remarks: Remarks, by: User | None
 ) -> None:
-    """Call it before saving, so that a dry run and the import itself warn alike."""
+    """Add the form's warnings on each entry to the sheet's remarks.
+
+    Call it before saving, so that a dry run and the import itself warn alike.
+    """
     if len(entries) > MOST_APPLICATIONS:
         message = _(
             "With more than %(limit)s applications, unpaid premiums and parcels declared by "

@@ -9,17 +9,18 @@ from tariffs import places, rules
 
 
 def colectivo_columns(book: rules.Book) -> list[Column]:
-    """Keys are the names that the rules give in their faults."""
+    """All the sheet's columns, keyed by the names that the rules give in their faults."""
     return [*_application_columns(book), *_parcel_columns(book), *_contact_columns()]
 
 
 def used_columns(book: rules.Book) -> list[Column]:
-    """Without those that mean nothing in this line: for its template and its exports."""
+    """The columns that mean something in this line: for its template and its exports."""
     unused = {"modality": not book.terms.modalities, "protections": not book.terms.protections}
     return [column for column in colectivo_columns(book) if not unused.get(column.key)]
 
 
 def tenure_names() -> dict[str, str]:
+    """The Spanish word for each tenure, as the sheet writes it."""
     with translation.override("es"):
         return {tenure.value: str(tenure.label) for tenure in Application.Tenure}
 

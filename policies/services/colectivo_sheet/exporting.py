@@ -14,7 +14,10 @@ _OF_INSURED = ("name", "address", "phone", "email", "iban")
 
 
 def export_rows(colectivo: Colectivo, columns: Sequence[Column]) -> Iterator[list[Any]]:
-    """The parcels of its live applications. A substitute crop is never declared by sheet."""
+    """A colectivo's rows, one for each parcel.
+
+    The parcels of its live applications. A substitute crop is never declared by sheet.
+    """
     keys = [column.key for column in columns]
     parcels = Parcel.objects.filter(
         application__colectivo=colectivo,

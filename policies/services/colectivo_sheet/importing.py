@@ -36,6 +36,7 @@ _READING = 0.2
 
 
 def book_of(line: Line) -> rules.Book:
+    """The line's tariff book in use, refusing a line that has no colectivos."""
     book = version_in_use(line).book
     policy_method(book.terms).require_colectivos()
     return book
@@ -53,7 +54,10 @@ def import_colectivo(
     submit: bool = False,
     progress: Progress | None = None,
 ) -> dict[str, Any]:
-    """A `tomador` that is not saved yet is registered, but only along with its sheet."""
+    """Save a sheet's declarations as drafts or, with `submit`, send them as well.
+
+    A `tomador` that is not saved yet is registered, but only along with its sheet.
+    """
     _check(tomador)
     remarks = Remarks(sheet)
     reader = EntryReader(book_of(line), _stored(tomador, line), remarks)

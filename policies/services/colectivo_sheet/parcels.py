@@ -18,7 +18,9 @@ _LIST_SEPARATOR = re.compile(r"\s*[,;+/|]\s*|\s+[ye]\s+", re.IGNORECASE)
 
 
 class ParcelReader:
-    """A cell that could not be read gets a value that the rules refuse in that same cell.
+    """Reads a row of the sheet as a parcel.
+
+    A cell that could not be read gets a value that the rules refuse in that same cell.
 
     Its first error is the one reported, and the row's other cells are still checked.
     """

@@ -29,10 +29,12 @@ class _Gathered:
 
 
 class EntryReader:
-    """`stored` are the colectivo's live applications.
+    """Gathers a sheet's rows into one entry for each application.
 
-    A signing date or a municipality may be blank only where the stored one is. So a renewal
-    that is still unsigned survives its export, and nobody new comes in unsigned.
+    `stored` are the colectivo's live applications.
+
+    A signing date or a municipality may be blank only where the stored one is. So a renewal that is
+    still unsigned survives its export, and nobody new comes in unsigned.
     """
 
     def __init__(self, book: rules.Book, stored: QuerySet[Application], remarks: Remarks) -> None:

@@ -33,6 +33,8 @@ _IN_ONE_QUERY = 16_000
 
 
 class StoredApplication(NamedTuple):
+    """The application already stored for an entry's insured and class."""
+
     id: int
     state: str
     revision: int

@@ -14,12 +14,18 @@ SUMMED = (*AMOUNTS, "parcel_count")
 
 
 def figures_of(colectivo: Colectivo) -> dict[str, Any]:
-    """`by_state`; and of the live applications, `members`, `drafts` and each of `SUMMED`."""
+    """A colectivo's totals, as stored or else added up now.
+
+    `by_state`; and of the live applications, `members`, `drafts` and each of `SUMMED`.
+    """
     return colectivo.figures or add_up(colectivo.pk)
 
 
 def keep_figures(colectivo_id: int) -> None:
-    """Call it after changing the state or amounts of its applications, under its tomador's lock."""
+    """Store a large colectivo's totals again, or drop those of a small one.
+
+    Call it after changing the state or amounts of its applications, under its tomador's lock.
+    """
     colectivo = Colectivo.objects.filter(pk=colectivo_id)
     applications = Application.objects.filter(colectivo=colectivo_id)
     if counting.count_up_to(applications, counting.GLANCE + 1) > counting.GLANCE:
@@ -29,6 +35,7 @@ def keep_figures(colectivo_id: int) -> None:
 
 
 def add_up(colectivo_id: int) -> dict[str, Any]:
+    """Add up a colectivo's applications, giving what `figures_of` does."""
     applications = Application.objects.filter(colectivo=colectivo_id)
     sums = {f"total_{name}": Sum(name) for name in SUMMED}
     rows = list(applications.values("state").annotate(count=Count("pk"), **sums))
@@ -42,7 +49,10 @@ def add_up(colectivo_id: int) -> dict[str, Any]:
 
 
 def with_figures(colectivos: QuerySet[Colectivo]) -> QuerySet[Colectivo]:
-    """Subqueries, so that a page of a list adds up only its own rows."""
+    """Annotate each colectivo with its members, drafts, capital and amount payable.
+
+    Subqueries, so that a page of a list adds up only its own rows.
+    """
     live = Application.objects.filter(colectivo=OuterRef("pk"), state__in=LIVE)
 
     def figure(name: str, rows: QuerySet[Application], template: str, column: str) -> Coalesce:

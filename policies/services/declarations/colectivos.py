@@ -14,7 +14,10 @@ from tariffs import rules
 
 @dataclass(frozen=True)
 class ColectivoSummary:
-    """`totals` leaves out the applications that no longer stand."""
+    """A colectivo's applications by state, its totals and its collective bonus.
+
+    `totals` leaves out the applications that no longer stand.
+    """
 
     by_state: list[dict[str, Any]]
     totals: dict[str, int]

@@ -31,7 +31,10 @@ _STORED_TOGETHER = 1000
 
 @dataclass
 class Outcome:
-    """`changes` runs beside the entries, as does `application_ids` once they are saved."""
+    """What `declare` did, or would do.
+
+    `changes` runs beside the entries, as does `application_ids` once they are saved.
+    """
 
     insured_count: int | None
     changes: list[Change] = field(default_factory=list)
@@ -169,6 +172,7 @@ def save_draft(
 
 @transaction.atomic
 def discard_draft(*, application: Application, by: User | None) -> None:
+    """Delete a draft, and quote the colectivo's other drafts again."""
     draft = _lock_draft(application.tomador_id, application.pk, None)
     action = gettext_noop("Draft %(draft)s discarded")
     audit.record(by, action, draft.colectivo or draft.tomador, draft=str(draft))

@@ -26,7 +26,7 @@ _NAMED_AT_MOST = 30
 
 
 def drafts_of(colectivo: Colectivo, ids: Collection[int] | None) -> QuerySet[Application]:
-    """Those chosen, or with None all of them."""
+    """The colectivo's drafts with these keys, or with None all of them."""
     drafts = colectivo.applications.filter(state=Application.State.DRAFT).order_by("pk")
     return drafts if ids is None else drafts.filter(pk__in=ids)
 

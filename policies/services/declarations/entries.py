@@ -28,7 +28,9 @@ _COLUMNS = {
 
 
 class Entry(NamedTuple):
-    """The size of the colectivo and the insured's history are worked out, never taken from here.
+    """One declaration to be saved, whichever way it came in.
+
+    The size of the colectivo and the insured's history are worked out, never taken from here.
 
     `rows` are the parcels' rows in a sheet; without them, problems carry the parcel's number.
     `draft_id` names the draft that it replaces. `tenure` and `attested` are kept if not given.
@@ -48,6 +50,8 @@ class Entry(NamedTuple):
 
 
 class Change(StrEnum):
+    """Whether an entry is new, changes a stored application, or is the same as it."""
+
     NEW = "new"
     CHANGED = "changed"
     SAME = "same"
@@ -93,7 +97,7 @@ def canonical(terms: rules.Terms) -> Callable[[rules.Declaration], rules.Declara
 
 
 def unstorable(declaration: rules.Declaration, today: date) -> Iterator[Problem]:
-    """What the rules would take, but the record could not hold truthfully."""
+    """Find what the rules would take, but the record could not hold truthfully."""
     if declaration.signed_on and declaration.signed_on > today:
         yield Problem(_("The signing date has not come yet."), "signed_on")
     if len(declaration.parcels) > MOST_PARCELS_DECLARED:

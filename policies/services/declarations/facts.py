@@ -22,13 +22,18 @@ _OWN = (
 
 
 class StoredParcel(NamedTuple):
+    """A parcel's key and harvest dates, which its declaration does not hold."""
+
     id: int
     harvested_on: date | None
     stored_on: date | None
 
 
 class Facts(NamedTuple):
-    """`priced` and `stored` run beside the declaration's parcels."""
+    """A stored application as the rules take it.
+
+    `priced` and `stored` run beside the declaration's parcels.
+    """
 
     version_id: int
     book: rules.Book
@@ -43,7 +48,10 @@ def facts_of(application: Application) -> Facts:
 
 
 def load_facts(ids: Collection[int]) -> dict[int, Facts]:
-    """In three queries (and the method's own), for a few thousand applications at most."""
+    """Read these applications' facts, by key.
+
+    In three queries (and the method's own), for a few thousand applications at most.
+    """
     rows = list(Application.objects.filter(pk__in=ids).values_list(*_OWN))
     versions = LineVersion.objects.defer("terms_data").in_bulk({row[1] for row in rows})
     parcels = _parcel_rows(ids)

@@ -28,7 +28,9 @@ _PREMIUM, _PAYABLE = AMOUNTS.index("premium"), AMOUNTS.index("payable")
 
 @dataclass
 class Impact:
-    """Amounts are units of the draft's currency, in the order of `AMOUNTS`.
+    """What a draft of the terms would change in the existing receipts.
+
+    Amounts are units of the draft's currency, in the order of `AMOUNTS`.
 
     The totals cover the `compared` applications, and so leave out the refused ones and the
     `unpriced`, which their own version cannot price again.
@@ -68,7 +70,10 @@ class Impact:
 
 
 def compared_line(draft: LineVersion) -> Line:
-    """A line just rolled over has no applications, so it is tried on the earlier plan's."""
+    """The line whose applications a draft is tried on.
+
+    A line just rolled over has no applications, so it is tried on the earlier plan's.
+    """
     return draft.based_on.line if draft.based_on else draft.line
 
 
@@ -77,6 +82,7 @@ def applications_to_try(draft: LineVersion) -> QuerySet[Application]:
 
 
 def measure(draft: LineVersion, progress: Progress | None = None) -> Impact:
+    """Price the live applications on a draft, and compare with their own versions."""
     currency = draft.terms.currency
     other_plan = compared_line(draft).pk != draft.line_id
     ids = list(applications_to_try(draft).order_by("pk").values_list("pk", flat=True))
@@ -145,13 +151,14 @@ def _restated(given: rules.Declaration, terms: rules.Terms, target: Currency) ->
 
 
 def latest_job(draft: LineVersion) -> Job | None:
-    """The measuring of the draft as it now stands, unless that failed."""
+    """The job that measures the draft as it now stands, unless it failed or was stopped."""
     ended_badly = (Job.State.FAILED, Job.State.STOPPED)
     found = Job.objects.filter(kind=JOB, arguments__stamp=f"v{draft.stamp}")
     return found.exclude(state__in=ended_badly).first()
 
 
 def start_measuring(*, draft: LineVersion, by: User | None, next_url: str = "") -> Job:
+    """Queue a job to measure the draft, unless one is already running."""
     running = latest_job(draft)
     if running and not running.is_finished:
         return running

@@ -16,7 +16,7 @@ from tariffs.models import Line
 def save_individual_draft(
     *, line: Line, entry: Entry, today: date, by: User | None, revision: int | None = None
 ) -> Application:
-    """Registers the tomador too, unless the declaration is refused."""
+    """Save an individual policy's draft and, unless it is refused, register its tomador."""
     details = entry.insured
     tomador = Tomador.objects.filter(nif=details.nif).first()
     if tomador is None:

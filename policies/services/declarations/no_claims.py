@@ -11,12 +11,17 @@ from tariffs.models import Line
 
 
 class History(NamedTuple):
+    """An insured's run of claim-free plans, and their premium in the last one."""
+
     claim_free_years: int = 0
     previous_premium: Decimal | None = None
 
 
 def histories(line: Line, nifs: Collection[str]) -> dict[str, History]:
-    """Through whichever tomador they were insured. A plan left out breaks the run."""
+    """Read the history of each of these NIFs in the earlier plans.
+
+    Through whichever tomador they were insured. A plan left out breaks the run.
+    """
     earlier = Application.objects.filter(
         nif__in=nifs,
         state=Application.State.IN_FORCE,

@@ -9,17 +9,18 @@ from tariffs.models import Line, LineVersion
 
 
 def loaded_terms(line: Line) -> rules.Terms:
-    """Those in use when this line was loaded. It must have been published."""
+    """The terms in use when this line was loaded. It must have been published."""
     assert line.current is not None
     return line.current.terms
 
 
 def fresh_terms(line_id: int) -> rules.Terms:
-    """Those in use now, at one query: staff may have moved the close or added a holiday."""
+    """Read the terms in use now: staff may have moved the close or added a holiday."""
     return LineVersion.objects.defer("terms_data").get(line=line_id, line__current=F("pk")).terms
 
 
 def last_closing_day(terms: rules.Terms) -> date | None:
+    """The day on which the last subscription window ends."""
     return max((window.ends_on for window in terms.subscription_windows), default=None)
 
 
@@ -29,6 +30,7 @@ def crop_lines() -> list[Line]:
 
 
 def cooperative_lines() -> list[Line]:
+    """The lines that insure a cooperative's fixed costs."""
     return [
         line for line in _complete_lines() if loaded_terms(line).method.rules.declares_cooperative
     ]

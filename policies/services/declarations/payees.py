@@ -17,7 +17,10 @@ from policies.services.parties.ibans import request_iban
 
 
 def may_name_payees(application: Application, user: User | None) -> bool:
-    """Once it is sent, only staff may take away or alter somebody's right to the indemnity."""
+    """Whether the user may change the application's payees.
+
+    Once it is sent, only staff may take away or alter somebody's right to the indemnity.
+    """
     if user is None or user.works_for_pool:
         return application.state in LIVE
     return application.state == Application.State.DRAFT

@@ -20,6 +20,9 @@ class PendingRemesa:
 
 
 def remesa_reference(pk: int) -> str:
-    """ISO 11649, in twelve characters, which a Norma 43 field holds whole."""
+    """The payment reference of the remesa with this key.
+
+    ISO 11649, in twelve characters, which a Norma 43 field holds whole.
+    """
     number = f"{pk:08d}"
     return f"RF{mod_97_10.calc_check_digits(number + 'RF')}{number}"

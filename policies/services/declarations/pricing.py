@@ -26,19 +26,19 @@ _amounts_of = attrgetter(*AMOUNTS)
 
 
 def receipt_amounts(receipt: rules.Receipt, currency: Currency) -> tuple[int, ...]:
-    """In the order of `AMOUNTS`."""
+    """A receipt's amounts in units, in the order of `AMOUNTS`."""
     return tuple(map(currency.to_units, _amounts_of(receipt)))
 
 
 def receipt_row(receipt: rules.Receipt, currency: Currency) -> tuple[object, ...]:
-    """In the order of `RECEIPT_FIELDS`."""
+    """A receipt as it is stored, in the order of `RECEIPT_FIELDS`."""
     return (*receipt_amounts(receipt, currency), rules.dump_steps(receipt.steps))
 
 
 def parcel_rows(
     application_id: int, declaration: rules.Declaration, receipt: rules.Receipt, currency: Currency
 ) -> Iterator[tuple[object, ...]]:
-    """In the order of `PARCEL_FIELDS`."""
+    """A priced declaration's parcels as they are stored, in the order of `PARCEL_FIELDS`."""
     units = currency.to_units
     pairs = zip(declaration.parcels, receipt.parcels, strict=True)
     for number, (parcel, priced) in enumerate(pairs, 1):
@@ -49,6 +49,7 @@ def parcel_rows(
 
 
 def count_insured(applications: QuerySet[Application]) -> int:
+    """Count the distinct NIFs among these applications."""
     return applications.values("nif").distinct().count()
 
 

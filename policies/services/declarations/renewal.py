@@ -25,7 +25,10 @@ from tariffs.models import Line
 
 @dataclass(frozen=True)
 class Figures:
-    """In units of the new line's currency. `rate` is the parcels' mean, weighted by capital."""
+    """A member's rate, premium and amount payable, before or after renewal.
+
+    In units of the new line's currency. `rate` is the parcels' mean, weighted by capital.
+    """
 
     rate: Decimal
     premium: int
@@ -41,7 +44,7 @@ class Figures:
 
 @dataclass
 class Renewal:
-    """One member's. It has either its new figures, or the reason why it cannot be renewed."""
+    """One member's renewal, with its new figures or the reason why it cannot be made."""
 
     entry: Entry
     currency: Currency
@@ -66,7 +69,7 @@ def later_lines(colectivo: Colectivo) -> list[Line]:
 
 
 def earlier_colectivo(colectivo: Colectivo) -> Colectivo | None:
-    """The same tomador's last one in that insurance."""
+    """The same tomador's colectivo in the latest earlier plan of that insurance."""
     line = colectivo.line
     earlier = colectivo.tomador.colectivos.filter(
         line__family=line.family, line__plan_year__lt=line.plan_year, applications__state__in=LIVE
@@ -75,7 +78,10 @@ def earlier_colectivo(colectivo: Colectivo) -> Colectivo | None:
 
 
 def preview_renewal(*, source: Colectivo, line: Line, today: date) -> list[Renewal]:
-    """Those who cannot be renewed come first. It writes nothing."""
+    """Work out each member's renewal in a later line.
+
+    Those who cannot be renewed come first. It writes nothing.
+    """
     if line not in later_lines(source):
         raise Refusal(_("A colectivo is renewed in a later plan of the same insurance."))
     renewals = _candidates(source, line)

@@ -23,13 +23,14 @@ AT_ONCE_PARCELS = 2000
 
 
 def is_large(source: Colectivo) -> bool:
+    """Whether the colectivo has too many parcels to renew while the user waits."""
     return total(source.applications.filter(state__in=LIVE), "parcel_count") > AT_ONCE_PARCELS
 
 
 def start(
     kind: str, *, source: Colectivo, line: Line, by: User, title: str, next_url: str = ""
 ) -> Job:
-    """Asking again joins the job that is under way."""
+    """Queue a job to preview or renew. Asking again joins the job that is under way."""
     arguments: dict[str, Any] = {"source_id": source.pk, "line_id": line.pk}
     own = Job.objects.unfinished().filter(kind=kind, created_by=by)
     running = next((job for job in own if job.arguments == arguments), None)
@@ -37,10 +38,12 @@ def start(
 
 
 def kept_preview(*, source: Colectivo, line: Line) -> list[Renewal] | None:
+    """The preview that a job left for this colectivo and line, if it is still kept."""
     return _store().get(_key(source, line))
 
 
 def keep_preview(*, source: Colectivo, line: Line, today: date) -> None:
+    """Work out a renewal's preview, and keep it for the page to show."""
     key, renewals = _key(source, line), preview_renewal(source=source, line=line, today=today)
     for each in renewals:
         # The preview shows no parcel, and they are most of its weight.

@@ -19,5 +19,8 @@ VOID = Q(state=Application.State.VOID)
 
 
 def running(today: date) -> Q:
-    """Leaves out a past plan's campaign that is being entered now: all its days have gone by."""
+    """Match the records of campaigns that are run as they happen.
+
+    Leaves out a past plan's campaign that is being entered now: all its days have gone by.
+    """
     return Q(line__plan_year__gte=today.year) | Q(entered_at__year__lte=F("line__plan_year"))

@@ -121,7 +121,10 @@ class EntryWriter:
 
 @contextmanager
 def storing_many() -> Iterator[None]:
-    """A batch's remesa does not exist yet, so the key to it waits for the commit."""
+    """Set the database up for writing many applications within the block.
+
+    A batch's remesa does not exist yet, so the key to it waits for the commit.
+    """
     early = checking_keys(Insured, Application, Parcel, not_those_to=Remesa)
     with writing_behind(), joining_by_key(), early:
         yield

@@ -20,7 +20,10 @@ Parcels = Sequence[rules.Parcel | Parcel | None]
 def warnings_for(
     *, line: Line, nif: str, parcels: Parcels, user: User, apart_from: int | None = None
 ) -> list[str]:
-    """They name only the applications that `user` may see. `apart_from` is one being edited."""
+    """Warn of the insured's unpaid premiums, and of parcels that someone else declared.
+
+    They name only the applications that `user` may see. `apart_from` is one being edited.
+    """
     shared = _shared_parcels(line, nif, parcels, user, apart_from)
     return [*_unpaid_premiums(line, nif, user), *shared]
 

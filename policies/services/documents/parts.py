@@ -20,7 +20,7 @@ OWES_MORE = "owes_more"
 
 
 def loaded(applications: QuerySet[Application]) -> Iterator[Application]:
-    """With all that a document prints, in a few queries for each 500."""
+    """Read applications with all that a document prints, in a few queries for each 500."""
     version = Prefetch("version", LineVersion.objects.defer("terms_data"))
     unpaid = Adjustment.objects.filter(
         application=OuterRef("pk"), remesa__kind=Remesa.Kind.BALANCE, remesa__owed__gt=0
@@ -37,10 +37,12 @@ def cooperative_cover(application: Application) -> CooperativeCover | None:
 
 
 def watermark(line: Line, state: str = "") -> str:
+    """The watermark for a state, which also marks an invented line's documents."""
     return " · ".join(filter(None, [state, _("invented sample") if line.invented else ""]))
 
 
 def document(title: str, application: Application, blocks: Iterable[pdf.Block]) -> pdf.Document:
+    """An application's PDF, watermarked with its state if it is a draft or no longer stands."""
     is_valid = application.state in LIVE and application.state != Application.State.DRAFT
     return pdf.Document(
         title,
@@ -53,10 +55,12 @@ def document(title: str, application: Application, blocks: Iterable[pdf.Block]) 
 
 
 def facts(pairs: Facts, columns: int = 3) -> pdf.Block:
+    """A block of labelled facts."""
     return pdf.key_values([(capfirst(label), value) for label, value in pairs], columns)
 
 
 def parties(application: Application) -> list[tuple[Any, Any]]:
+    """The labelled facts of the insured and the tomador."""
     insured, tomador, colectivo = application.insured, application.tomador, application.colectivo
     return [
         (_("insured"), insured.name),
@@ -77,6 +81,7 @@ def modality(application: Application) -> Facts:
 
 
 def payees(application: Application) -> Iterator[pdf.Block]:
+    """The section that lists the lender, assignee and beneficiary."""
     yield pdf.heading(_("Lender and beneficiary"))
     rows = [
         (
@@ -97,7 +102,7 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[Any]], **options: Any)
 
 
 def parcels(application: Application, *, with_cover: bool) -> Iterator[pdf.Block]:
-    """The last columns give either each parcel's cover, or its rate and premium."""
+    """The table of parcels, ending in either their cover or their rate and premium."""
     rows = list(application.parcels.all())
     if not rows:
         return

@@ -25,15 +25,18 @@ _PARCEL_STEPS = ("parcel_capital", "parcel_premium")
 
 
 def is_provisional(application: Application) -> bool:
+    """Whether it is a cooperative's cover that lacks its definitive declaration."""
     cover = parts.cooperative_cover(application)
     return cover is not None and cover.definitive_on is None
 
 
 def receipt(application: Application) -> pdf.Document:
+    """An application's premium receipt, as a PDF."""
     return parts.document(_("Premium receipt"), application, _blocks(application))
 
 
 def breakdown(application: Application) -> pdf.Block:
+    """The table of an application's receipt, from its premium to what is payable."""
     surcharges = _surcharges([application.receipt_steps], application.currency)
     return _breakdown(vars(application), surcharges, application.version.terms)
 
@@ -123,6 +126,7 @@ def _coinsurers(terms: rules.Terms) -> Iterator[pdf.Block]:
 
 
 def single_receipt(remesa: Remesa, today: date) -> pdf.Document:
+    """A colectivo's single receipt, as a PDF."""
     assert remesa.colectivo is not None
     valid, currency = valid_applications(remesa.colectivo), remesa.currency
     terms, amounts = fresh_terms(remesa.line_id), totals(valid)

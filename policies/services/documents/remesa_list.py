@@ -20,6 +20,7 @@ _COLUMNS = ("capital", "premium", "payable")
 
 
 def remesa_document(title: str, remesa: Remesa, blocks: Iterable[pdf.Block]) -> pdf.Document:
+    """A remesa's PDF, watermarked if it is void or withdrawn."""
     lapsed = remesa.state in (Remesa.State.VOID, Remesa.State.WITHDRAWN)
     return pdf.Document(
         title,
@@ -46,6 +47,7 @@ def remesa_facts(remesa: Remesa) -> pdf.Block:
 
 
 def how_to_pay(remesa: Remesa) -> Iterator[pdf.Block]:
+    """The section that says how and by when to pay, if anything is outstanding."""
     if not remesa.outstanding:
         return
     yield pdf.heading(_("How to pay"))
@@ -76,7 +78,10 @@ def _last_day(remesa: Remesa) -> date | None:
 
 
 def remesa_list(remesa: Remesa, applications: QuerySet[Application]) -> pdf.Document:
-    """`applications` are the remesa's, or one volume of them. A balance has none."""
+    """A remesa's list, as a PDF.
+
+    `applications` are the remesa's, or one volume of them. A balance has none.
+    """
     blocks = [remesa_facts(remesa), *how_to_pay(remesa)]
     if rows := list(_rows(remesa, applications)):
         headers = [

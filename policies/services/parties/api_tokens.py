@@ -25,7 +25,7 @@ USE_NOTED_EVERY = timedelta(minutes=5)
 def issue_token(
     *, tomador: Tomador, name: str, expires_on: date | None = None, by: User | None
 ) -> tuple[ApiToken, str]:
-    """The token and its secret, which cannot be had again."""
+    """Issue an API token. Returns it with its secret, which cannot be had again."""
     lock_tomador(tomador.pk)
     if tomador.kind == Tomador.Kind.INDIVIDUAL:
         raise Refusal(_("An individual policyholder has no API tokens."))
@@ -67,11 +67,13 @@ def revoke_token(*, token: ApiToken, now: datetime, by: User | None) -> None:
 
 
 def find_token(secret: str) -> ApiToken | None:
+    """The token with this secret, unless it is revoked or has expired."""
     tokens = ApiToken.objects.filter(revoked_at=None).select_related("user__clerk", "tomador")
     token = tokens.filter(digest=sha256_of(secret)).first()
     return token if token and not token.has_expired() else None
 
 
 def note_use(token: ApiToken, now: datetime) -> None:
+    """Record when a token was last used, without writing on every request."""
     if token.last_used_at is None or now - token.last_used_at >= USE_NOTED_EVERY:
         ApiToken.objects.filter(pk=token.pk).update(last_used_at=now)

@@ -29,7 +29,10 @@ def update_party(
     revision: int | None = None,
     **contact: str,
 ) -> Insured | Tomador:
-    """`contact` holds any of `CONTACT_FIELDS`; here a blank clears the detail."""
+    """Change a party's details, and request any new IBAN.
+
+    `contact` holds any of `CONTACT_FIELDS`; here a blank clears the detail.
+    """
     lock_holder(party)
     require_revision(revision_of(party), revision)
     changes = {name: value for name, value in contact.items() if getattr(party, name) != value}

@@ -21,7 +21,7 @@ def tomador_of(holder: Holder) -> Tomador:
 
 
 def lock_holder(holder: Holder) -> None:
-    """Lock its tomador, and read it afresh."""
+    """Lock the tomador of an account's holder, and reload the holder."""
     lock_tomador(tomador_of(holder).pk)
     try:
         holder.refresh_from_db()
@@ -31,7 +31,10 @@ def lock_holder(holder: Holder) -> None:
 
 @transaction.atomic
 def request_iban(*, holder: Holder, iban: str, by: User | None) -> None:
-    """A blank changes nothing. Giving the account in use withdraws a pending change."""
+    """Ask for a change of IBAN, which then awaits staff's confirmation.
+
+    A blank changes nothing. Giving the account in use withdraws a pending change.
+    """
     lock_holder(holder)
     pending = "" if iban == holder.iban else iban
     if not iban or pending == holder.pending_iban:
@@ -47,7 +50,10 @@ def request_iban(*, holder: Holder, iban: str, by: User | None) -> None:
 
 @transaction.atomic
 def decide_iban(*, holder: Holder, iban: str, confirmed: bool, by: User | None) -> None:
-    """`iban` is the one that staff checked, so that a later request is never confirmed unseen."""
+    """Confirm or reject a pending IBAN.
+
+    `iban` is the one that staff checked, so that a later request is never confirmed unseen.
+    """
     if by is not None and not by.works_for_pool:
         raise Refusal(_("Only staff decide on a change of IBAN."))
     lock_holder(holder)

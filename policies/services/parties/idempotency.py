@@ -19,13 +19,17 @@ class KeyReused(Refusal):
 
 
 class Answer(NamedTuple):
+    """The response to a write, and whether it repeats an earlier one."""
+
     text: str
     replayed: bool
 
 
 @transaction.atomic
 def once(*, tomador: Tomador, key: str, request: str, work: Callable[[], str]) -> Answer:
-    """The key is saved with the work, so a refusal or a crash leaves it unused.
+    """Do `work` and keep its answer under the key, or return the answer already kept.
+
+    The key is saved with the work, so a refusal or a crash leaves it unused.
 
     A second request with that key waits on the unique index until the first one ends.
     """
@@ -45,4 +49,5 @@ def once(*, tomador: Tomador, key: str, request: str, work: Callable[[], str]) -
 
 
 def forget_old_keys(*, now: datetime) -> None:
+    """Delete the keys that are older than `KEPT_FOR`."""
     IdempotencyKey.objects.filter(created_at__lt=now - KEPT_FOR).delete()

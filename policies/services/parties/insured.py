@@ -26,6 +26,8 @@ class Details(NamedTuple):
 
 
 class Member(NamedTuple):
+    """An insured as the tomador's register holds them."""
+
     id: int
     details: Details
     pending_iban: str
@@ -42,6 +44,7 @@ class Member(NamedTuple):
 
 
 def find_members(tomador_id: int | None, nifs: Collection[str]) -> dict[str, Member]:
+    """The tomador's registered insured with these NIFs, by NIF."""
     if tomador_id is None:
         return {}
     rows = Insured.objects.filter(tomador_id=tomador_id, nif__in=nifs).values_list(

@@ -16,6 +16,7 @@ from policies.services.parties.insured import Details
 
 
 def check_tomador(*, nif: str, kind: str, field: str = "nif") -> None:
+    """Refuse a collective tomador whose NIF is a person's."""
     if kind != Tomador.Kind.INDIVIDUAL and not cif.is_valid(nif):
         message = _("A collective tomador must have legal personality, and this NIF is a person's.")
         raise Refusal(message, field)
@@ -23,6 +24,7 @@ def check_tomador(*, nif: str, kind: str, field: str = "nif") -> None:
 
 @transaction.atomic
 def register_tomador(*, details: Details, kind: str, by: User | None) -> Tomador:
+    """Register a tomador, refusing a NIF that is already registered."""
     check_tomador(nif=details.nif, kind=kind)
     search_text = Tomador.searchable(details.nif, details.name)
     try:
@@ -38,7 +40,7 @@ def register_tomador(*, details: Details, kind: str, by: User | None) -> Tomador
 
 @transaction.atomic
 def add_clerk(*, tomador: Tomador, by: User | None, **account: Any) -> Clerk:
-    """`account` holds the keywords of `create_user`."""
+    """Create a clerk's user for a tomador. `account` holds the keywords of `create_user`."""
     if tomador.kind == Tomador.Kind.INDIVIDUAL:
         raise Refusal(_("An individual policyholder has no clerks."))
     user = create_user(role=Role.CLERK, by=by, **account)

@@ -19,7 +19,10 @@ _OWN = (Account.RECEIVABLE, Account.ON_ACCOUNT, Account.REFUNDS_DUE)
 
 
 class Movement(NamedTuple):
-    """`balance` is what the tomador owes after it, in that currency; below zero, is owed."""
+    """One line of a tomador's account statement.
+
+    `balance` is what the tomador owes after it, in that currency; below zero, is owed.
+    """
 
     day: date
     line: str
@@ -32,6 +35,8 @@ class Movement(NamedTuple):
 
 
 class Balances(NamedTuple):
+    """What a tomador owes, has on account and is due in refunds, in one currency."""
+
     currency: Currency
     owed: int
     on_account: int
@@ -39,7 +44,7 @@ class Balances(NamedTuple):
 
 
 def balances(tomador: Tomador) -> list[Balances]:
-    """One for each currency that the tomador has dealt in."""
+    """The tomador's balances, in each currency that they have dealt in."""
     entries = LedgerEntry.objects.filter(OF_PREMIUMS, tomador=tomador)
     found = []
     for currency in Currency:
@@ -51,7 +56,7 @@ def balances(tomador: Tomador) -> list[Balances]:
 
 
 def movements(tomador: Tomador) -> list[Movement]:
-    """One for each document that moves the balance, oldest first."""
+    """The lines of a tomador's statement: each document that moves it, oldest first."""
     recovery = Q(document_type=Reversal._meta.label_lower) | Q(leg=PREMIUM_RECOVERED)
     charged = Q(debit__in=_OWN) | recovery & Q(debit=Account.RECOVERABLE)
     credited = Q(credit__in=_OWN) | recovery & Q(credit=Account.RECOVERABLE)

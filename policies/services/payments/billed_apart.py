@@ -71,6 +71,7 @@ def set_off(
 
 
 def cancel_refund(refund: Refund, *, on: date, by: User | None) -> None:
+    """Cancel a refund that is not yet paid, by booking its negative."""
     refund.state = Refund.State.CANCELLED
     refund.save(update_fields=["state"])
     issue(

@@ -87,7 +87,10 @@ def clear(
 def put_in_force(
     applications: QuerySet[Application], *, paid_on: date | None, by: User | None, **changes: object
 ) -> None:
-    """With no payment day, payment is deferred. One update for each version and first day."""
+    """Put the sent ones among these applications in force, and set their first covered day.
+
+    With no payment day, payment is deferred. One update for each version and first day.
+    """
     sent = applications.filter(SENT)
     cases = list(sent.values_list("version_id", "signed_on").distinct())
     versions = LineVersion.objects.in_bulk({version_id for version_id, _day in cases})

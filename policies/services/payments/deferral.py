@@ -23,6 +23,7 @@ from tariffs.models import LineVersion
 
 
 def can_defer(remesa: Remesa) -> bool:
+    """Whether the remesa has unpaid applications, all on terms that allow deferral."""
     unpaid = remesa.applications.filter(UNPAID)
     versions = LineVersion.objects.filter(pk__in=unpaid.values("version"))
     return {version.terms.allows_deferred_payment for version in versions} == {True}

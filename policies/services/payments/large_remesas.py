@@ -22,12 +22,16 @@ _DAYS = ("paid_on", "executed_on", "letter_on")
 
 
 def is_long_to_pay(remesas: Sequence[Remesa]) -> bool:
+    """Whether these remesas have so many applications that a job must pay them."""
     return are_many(Application.objects.filter(remesa__in=remesas))
 
 
 @transaction.atomic
 def queue_payment(*, remesas: Sequence[Remesa], today: date, by: User, **details: Any) -> Job:
-    """Takes what `record_transfer` does. The dates are checked, and the slip attached, at once."""
+    """Queue a job to record a payment.
+
+    Takes what `record_transfer` does. The dates are checked, and the slip attached, at once.
+    """
     refuse_any(list(date_problems(remesas[0], today, **{day: details.get(day) for day in _DAYS})))
     if slip := details.pop("slip", None):
         for remesa in remesas:
@@ -39,6 +43,7 @@ def queue_payment(*, remesas: Sequence[Remesa], today: date, by: User, **details
 
 
 def pay(job: Job, *, today: date) -> dict[str, Any]:
+    """Record the payment that a job was queued for."""
     details = dict(job.arguments)
     details |= {day: date.fromisoformat(details[day]) for day in _DAYS if details.get(day)}
     details["remesas"] = [Remesa.objects.get(pk=pk) for pk in details["remesas"]]

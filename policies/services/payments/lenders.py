@@ -21,7 +21,10 @@ _BY_POST = gettext_noop("Asked staff to tell the lender %(name)s of the missed d
 
 
 def tell_lenders(*, today: date) -> None:
-    """Once for each agreed day. A past plan's campaign that is being entered now is spared."""
+    """Tell the lenders of applications whose deferred premium is overdue.
+
+    Once for each agreed day. A past plan's campaign that is being entered now is spared.
+    """
     missed = Application.objects.filter(DEFERRED, running(today), deferred_until__lt=today)
     lenders = Payee.objects.filter(kind=Payee.Kind.LENDER, application__in=missed)
     for pk, tomador_id in lenders.order_by("pk").values_list("pk", "application__tomador"):

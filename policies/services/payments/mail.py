@@ -13,6 +13,7 @@ from tariffs import rules
 
 
 def tell_of_cover(applications: QuerySet[Application], terms: rules.Terms, day: date) -> None:
+    """Mail the insured of these applications that they are covered."""
     tell(_cover_letter(member, terms, day) for member in reachable(applications))
 
 

@@ -82,6 +82,7 @@ def apply_credit(
 
 @transaction.atomic
 def refund_credit(*, payment: Payment, today: date, by: User | None) -> Refund:
+    """Raise a refund of what is left of a payment."""
     _lock_credit(payment)
     remesas = list(payment.remesas.all())
     lapsed = payment.remesas.filter(state=Remesa.State.VOID).exists()

@@ -116,7 +116,10 @@ def record_transfer(
 
 
 def date_problems(remesa: Remesa, today: date, **days: date | None) -> Iterator[Problem]:
-    """The first day given is the one that the others must not precede."""
+    """Find a payment's days that are in the future, too early for the plan or out of order.
+
+    The first day given is the one that the others must not precede.
+    """
     ordered_on = next(iter(days.values()))
     for field, day in days.items():
         if day is None:
@@ -131,6 +134,7 @@ def date_problems(remesa: Remesa, today: date, **days: date | None) -> Iterator[
 
 
 def lacking(remesas: list[Remesa]) -> int:
+    """What is still to be paid for these remesas. Refuses if nothing is."""
     debt = debt_of(remesas)
     if debt.owed and not debt.shortfall:
         raise Refusal(_("The money on account is enough: apply it, or give an amount."), "amount")

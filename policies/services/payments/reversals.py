@@ -40,6 +40,7 @@ class ReversalEffect(NamedTuple):
 
 
 def effect_of_reversing(payment: Payment) -> ReversalEffect:
+    """Work out what reversing a payment would undo, changing nothing."""
     clearings = _clearings(payment)
     paid = Application.objects.filter(clearing__in=clearings, state=Application.State.IN_FORCE)
     others = Payment.objects.filter(allocations__clearing__in=clearings).exclude(pk=payment.pk)
@@ -59,7 +60,10 @@ def can_reverse(payment: Payment) -> bool:
 
 @transaction.atomic
 def reverse_payment(*, payment: Payment, reason: str, today: date, by: User | None) -> Reversal:
-    """Its applications await payment again, and any refund of it not yet paid is cancelled."""
+    """Take a mistaken payment off the books.
+
+    Its applications await payment again, and any refund of it not yet paid is cancelled.
+    """
     lock_tomador(payment.tomador_id)
     payment.refresh_from_db()
     if not can_reverse(payment):

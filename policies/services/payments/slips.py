@@ -18,6 +18,7 @@ SLIP_KINDS = ("pdf", "jpeg", "png", "webp", "heic")
 
 @transaction.atomic
 def attach_slip(*, remesa: Remesa, file: File, by: User | None) -> Slip:
+    """Keep a PDF or photograph as a remesa's proof of payment."""
     kind = detect_kind(file)
     if kind not in SLIP_KINDS:
         raise Refusal(_("The proof of payment must be a PDF or a photograph."), "slip")

@@ -26,7 +26,7 @@ _DISPLACED = gettext_noop("Stays void: the insured has another application in th
 
 
 def void_overdue(*, today: date) -> int:
-    """The daily sweep; gives the number of applications voided."""
+    """Void the applications that were not paid in time, and count them. It runs daily."""
     owing = Remesa.objects.filter(running(today), owed__gt=0, kind=Remesa.Kind.APPLICATIONS)
     return sum(void_unpaid(remesa=remesa, today=today, by=None) for remesa in owing.order_by("pk"))
 
@@ -39,6 +39,7 @@ def void_unpaid(*, remesa: Remesa, today: date, by: User | None) -> int:
 
 
 def void_late(remesa: Remesa, *, day: date, by: User | None) -> int:
+    """As `void_unpaid`, for a caller that holds the tomador's lock."""
     sent = remesa.applications.filter(SENT)
     late = [pk for pk, last in last_days(remesa.line_id, sent) if day > last]
     if late:

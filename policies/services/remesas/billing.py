@@ -35,11 +35,13 @@ def issue(model: type[D], owner: Any, *, on: date, by: User | None, **fields: An
 def issue_remesa(
     owner: Any, *, on: date, by: User | None, pk: int | None = None, **fields: Any
 ) -> Remesa:
+    """Save and book a remesa, with its payment reference."""
     pk = pk or reserve_ids(Remesa, 1)[0]
     return issue(Remesa, owner, on=on, by=by, pk=pk, reference=remesa_reference(pk), **fields)
 
 
 def difference(after: Mapping[str, int], before: Mapping[str, int]) -> dict[str, int]:
+    """The change in each of a receipt's amounts."""
     return {name: after.get(name, 0) - before.get(name, 0) for name in AMOUNTS}
 
 
@@ -88,6 +90,7 @@ def charge_difference(
 def raise_refund(
     source: Payment | Remesa, amount: int, *, reason: str, on: date, by: User | None
 ) -> Refund:
+    """Book a refund that is due out of a payment, or of an overpaid remesa."""
     link = {"payment" if isinstance(source, Payment) else "remesa": source}
     refund = issue(Refund, source, on=on, by=by, amount=amount, reason=reason, **link)
     if isinstance(source, Payment):
@@ -104,6 +107,6 @@ def raise_refund(
 def audit_each(
     by: User | None, action: str, applications: Iterable[tuple[int, str]], **details: object
 ) -> None:
-    """One entry for each application, given as its key and NIF."""
+    """Write an audit entry for each application, given as its key and NIF."""
     subjects = ((pk, f"{Application.reference_of(pk)} {nif}", details) for pk, nif in applications)
     audit.record_many(by, action, Application, subjects)

@@ -22,7 +22,7 @@ _DRAFTS = Application.objects.filter(state=Application.State.DRAFT)
 
 
 def earliest_close(terms: rules.Terms, applications: QuerySet[Application]) -> date | None:
-    """The earliest among their provinces."""
+    """The earliest close of subscription among these applications' provinces."""
     if not any(window.provinces for window in terms.subscription_windows):
         return rules.subscription_ends(terms, ())
     parcels = Parcel.objects.filter(application__in=applications).order_by()

@@ -54,7 +54,10 @@ def _waiting_on(funds: list[Payment]) -> set[int]:
 
 
 def refresh(*remesas: Remesa) -> None:
-    """Call it after anything that touches these remesas' documents or applications."""
+    """Work out again what these remesas owe, their states and their deadlines.
+
+    Call it after anything that touches these remesas' documents or applications.
+    """
     for remesa in remesas:
         remesa.owed = (
             remesa.payable
@@ -79,6 +82,7 @@ def refresh(*remesas: Remesa) -> None:
 
 
 def refresh_payment(payment: Payment) -> None:
+    """Work out again what is left of a payment, and its state."""
     applied, refunded = total(payment.allocations.all()), total(payment.refunds.all())
     payment.unapplied = payment.amount - applied - refunded
     if payment.unapplied:

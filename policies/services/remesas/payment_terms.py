@@ -17,7 +17,10 @@ from tariffs.models import LineVersion
 
 
 def pool_iban() -> str:
-    """Empty if it is not set, or is mistyped: nobody must be told to pay into a wrong account."""
+    """The Agrupación's account for premiums.
+
+    Empty if it is not set, or is mistyped: nobody must be told to pay into a wrong account.
+    """
     try:
         return clean_iban(pool_detail("iban"))
     except ValueError:

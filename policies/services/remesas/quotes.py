@@ -21,6 +21,8 @@ from tariffs.wording import worded
 
 
 class RemesaQuote(NamedTuple):
+    """The size, bonus, amounts and last payment day that a remesa would have."""
+
     applications: int
     insured_count: int | None
     bonus_pct: Decimal
@@ -29,7 +31,10 @@ class RemesaQuote(NamedTuple):
 
 
 def quote_remesa(colectivo: Colectivo, application_ids: Collection[int] | None) -> RemesaQuote:
-    """Refuses what sending would refuse, and writes nothing."""
+    """Work out what sending these drafts would come to.
+
+    Refuses what sending would refuse, and writes nothing.
+    """
     parts, owner = chosen_drafts(colectivo.tomador, colectivo.line, application_ids)
     count = size_with(owner, parts)
     sums: Counter[str] = Counter()

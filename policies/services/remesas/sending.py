@@ -173,6 +173,7 @@ def withdraw_remesa(*, remesa: Remesa, today: date, by: User | None) -> None:
 
 
 def can_withdraw(remesa: Remesa) -> bool:
+    """Whether a remesa may be taken back: it has no payment, and no loss is declared."""
     return (
         remesa.kind == Remesa.Kind.APPLICATIONS
         and remesa.state == Remesa.State.AWAITING

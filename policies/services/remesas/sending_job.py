@@ -19,13 +19,17 @@ SEND = "policies.send_remesa"
 
 
 def is_long_to_send(colectivo: Colectivo) -> bool:
-    """Even a few of its drafts: the size of the remesa may reprice the others."""
+    """Whether the colectivo has so many drafts that a job must send them.
+
+    Even a few of its drafts: the size of the remesa may reprice the others.
+    """
     return are_many(colectivo.applications.filter(state=Application.State.DRAFT))
 
 
 def queue_sending(
     *, colectivo: Colectivo, ids: Collection[int] | None, seen_payable: int, by: User
 ) -> Job:
+    """Queue a job to send the chosen drafts, or all the colectivo's."""
     return jobs.enqueue(
         SEND, title=gettext_noop("Sending a remesa"), by=by, next_url=colectivo.get_absolute_url(),
         colectivo=colectivo.pk, ids=ids and list(ids), seen_payable=seen_payable,
@@ -33,6 +37,7 @@ def queue_sending(
 
 
 def send(job: Job, *, today: date) -> dict[str, Any]:
+    """Send the remesa that a job was queued for."""
     colectivo = Colectivo.objects.get(pk=job.arguments["colectivo"])
     remesa = send_remesa(
         tomador=colectivo.tomador, line=colectivo.line, application_ids=job.arguments["ids"],

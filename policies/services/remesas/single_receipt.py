@@ -31,11 +31,15 @@ def last_close(line_id: int) -> date | None:
 
 
 def valid_applications(colectivo: Colectivo) -> QuerySet[Application]:
+    """The colectivo's applications in force."""
     return colectivo.applications.filter(state=Application.State.IN_FORCE)
 
 
 def blocks_to_single_receipt(colectivo: Colectivo, today: date) -> list[Problem]:
-    """What is unpaid is left out. It can be issued again only if the count has moved since."""
+    """Why the single receipt cannot be issued now; empty if it can.
+
+    What is unpaid is left out. It can be issued again only if the count has moved since.
+    """
     valid, close = valid_applications(colectivo), last_close(colectivo.line_id)
     if close and today <= close:
         return [Problem(_("Subscription is open until %(day)s.") % {"day": format_date(close)})]
@@ -48,7 +52,10 @@ def blocks_to_single_receipt(colectivo: Colectivo, today: date) -> list[Problem]
 
 @transaction.atomic
 def issue_single_receipt(*, colectivo: Colectivo, today: date, by: User | None) -> Remesa:
-    """Gives the remesa that collects or refunds the balance. Cover is not touched."""
+    """Reprice the colectivo's applications in force at its final count.
+
+    Gives the remesa that collects or refunds the balance. Cover is not touched.
+    """
     lock_tomador(colectivo.tomador_id)
     colectivo.refresh_from_db()
     refuse_any(blocks_to_single_receipt(colectivo, today))
@@ -106,7 +113,10 @@ def awaiting_single_receipt(today: date) -> QuerySet[Colectivo]:
 
 
 def issue_due_receipts(*, today: date) -> int:
-    """The daily sweep. Where a payment may yet turn up and move the count, staff decide."""
+    """Issue the single receipts that are due, and count them.
+
+    The daily sweep. Where a payment may yet turn up and move the count, staff decide.
+    """
     doubtful = Application.objects.filter(SENT | VOID, colectivo=OuterRef("pk"))
     issued = 0
     for colectivo in awaiting_single_receipt(today).filter(running(today), ~Exists(doubtful)):

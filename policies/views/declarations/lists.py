@@ -135,7 +135,7 @@ class OwnPolicyList(ApplicationList):
 
 
 class InsuredHistory(ApplicationList):
-    """By NIF, so that staff see it through every tomador."""
+    """An insured's applications, found by NIF so that staff see every tomador's."""
 
     search_fields = ()
     filterset_class = None

@@ -69,7 +69,7 @@ class RenewalTable(Table):
 
 
 class CompactTable(RenewalTable):
-    """On screen each earlier figure goes under the new one."""
+    """The renewal's table on screen, with each earlier figure under the new one."""
 
     class Meta:
         orderable = False
