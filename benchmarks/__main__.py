@@ -1,4 +1,4 @@
-"""Time Tempero's commands and pages beside their baselines. docs/performance.md has the method."""
+"""Time the commands and pages beside their baselines. See docs/operations/performance.md."""
 
 import argparse
 import os

@@ -1,4 +1,4 @@
-"""Settings, read from the environment. docs/operations.md lists the variables."""
+"""Settings, read from the environment. docs/operations/install.md lists the variables."""
 
 import sys
 from datetime import timedelta

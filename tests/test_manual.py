@@ -42,6 +42,6 @@ def test_every_command_is_described(settings):
     ours = {
         name for name, app in get_commands().items() if app in ("config", *settings.PROJECT_APPS)
     }
-    described = set(re.findall(r"`(\w+)", prose(ROOT / "docs/commands.md")))
+    described = set(re.findall(r"`(\w+)", prose(ROOT / "docs/reference/commands.md")))
     assert "settle" in ours
     assert ours - described == set()

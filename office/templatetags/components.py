@@ -1,4 +1,4 @@
-"""The pieces that screens are made of. docs/screens.md shows each in use."""
+"""The pieces that screens are made of. docs/development/screens.md shows each in use."""
 
 from functools import cache
 from typing import Any

@@ -1,4 +1,4 @@
-"""A few screens built with the kit, as docs/screens.md describes, beside the real ones."""
+"""A few screens built with the kit of docs/development/screens.md, beside the real ones."""
 
 import django_tables2 as tables
 from django import forms

@@ -66,6 +66,6 @@ def test_a_refusal_names_the_parcel_and_the_place():
 
 
 def test_the_manual_lists_every_reading():
-    manual = (Path(__file__).parents[2] / "docs/rules.md").read_text("utf-8")
+    manual = (Path(__file__).parents[2] / "docs/reference/rules.md").read_text("utf-8")
     with translation.override("en"):
         assert [code for code, text in READINGS.items() if str(text) not in manual] == []

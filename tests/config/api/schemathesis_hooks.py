@@ -1,4 +1,4 @@
-"""Lets Schemathesis get past the line's rules, in a demo office. docs/api.md says how to run it.
+"""Lets Schemathesis get past the line's rules, in a demo office. See docs/reference/api.md.
 
 No generator hits on a NIF, a comarca and a crop that agree. So most requests that fit the schema
 are swapped for one that succeeds, keeping up to two of their generated values.
