@@ -39,8 +39,8 @@ class CropPolicy(PolicyMethod):
         )
         for risk in terms.risks:
             if risk.outlasts_harvest:
-                text = _("%(risk)s stays covered after the harvest, until the grain is stored.")
-                yield text % {"risk": wording.name_label(risk.name)}
+                text = _("Cover for %(risk)s goes on after the harvest, until the grain is stored.")
+                yield text % {"risk": wording.name_label(risk.name).lower()}
 
     def payment_needed(self, terms: rules.Terms) -> str:
         if terms.allows_deferred_payment:

@@ -19,8 +19,8 @@ class ParcelDamagePolicy(CropPolicy):
             yield from _limits(terms, *(getattr(terms, name) for name in _LIMITS))
         for risk in own:
             figures = [getattr(terms if getattr(risk, n) is None else risk, n) for n in _LIMITS]
-            apart = _("%(risk)s is tested apart, with its own limits.")
-            apart %= {"risk": wording.name_label(risk.name)}
+            apart = _("Losses by %(risk)s are tested apart, with their own limits.")
+            apart %= {"risk": wording.name_label(risk.name).lower()}
             yield " ".join([apart, *_limits(terms, *figures)])
         if terms.cover_pct and terms.cover_pct < 100:
             text = _("The insurance pays %(pct)s of what remains.")

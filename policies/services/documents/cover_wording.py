@@ -1,10 +1,12 @@
 """What a line covers and how it pays, in plain words drawn from its terms."""
 
+import re
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 
 from django.utils.text import get_text_list
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from common.formats import format_number
 from policies.methods import policy_method
@@ -23,7 +25,13 @@ def lowered(label: str) -> str:
 
 
 def covered_risks(terms: rules.Terms) -> str:
-    return get_text_list([_risk(risk, terms) for risk in terms.risks], _("and"))
+    return _listed([_risk(risk, terms) for risk in terms.risks])
+
+
+def _listed(names: list[str]) -> str:
+    """Spanish has another "and" before the sound of i: «pedrisco e incendio»."""
+    before_i = names and re.match("h?[ií](?![aeo])", names[-1])
+    return get_text_list([*names], pgettext("before an i", "and") if before_i else _("and"))
 
 
 def _risk(risk: rules.Risk, terms: rules.Terms) -> str:
@@ -127,4 +135,4 @@ def _deadline(terms: rules.Terms, kind: DeadlineKind, text: str) -> Iterator[str
 
 
 def _names(codes: Iterable[str], terms: rules.Terms) -> str:
-    return get_text_list([wording.risk_label(code, terms).lower() for code in codes], _("and"))
+    return _listed([wording.risk_label(code, terms).lower() for code in codes])

@@ -32,7 +32,7 @@ def _blocks(application: Application) -> Iterator[pdf.Block]:
         yield breakdown(application)
     yield from parts.payees(application)
     # Nobody should sign a page that holds only the boxes.
-    yield CondPageBreak(60 * mm)
+    yield CondPageBreak(70 * mm)
     yield pdf.heading(_("The insured's statement"))
     accepts = _("The insured accepts the general and special conditions of this line.")
     start = how_cover_starts(terms, signed_late=application.late_signing_agreed)

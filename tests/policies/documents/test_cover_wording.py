@@ -116,3 +116,10 @@ def test_a_term_that_the_rules_would_ignore_is_not_worded():
     text = wording(terms(SUNFLOWER, risks=[hail]))
     assert "above 25 %" in text
     assert "above 10 %" not in text
+
+
+def test_risks_are_listed_in_good_spanish():
+    with translation.override("es"):
+        assert "pedrisco e incendio" in cover_wording.what_is_covered(terms(CEREAL))
+        assert "inundación y viento" in cover_wording.what_is_covered(terms(NAVARRA))
+        assert "riesgo de incendio" in " ".join(cover_wording.when_it_covers(terms(CEREAL)))
