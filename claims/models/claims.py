@@ -10,8 +10,10 @@ from office.models import Entered, User
 from policies.models import Application
 from policies.models.walls import TomadorQuerySet
 
-# The claims that are due for settlement, in a form that an index can answer.
+# The claims that are due for settlement. A change to the application raises its claim's revision.
 CHANGED = models.Q(revision__gt=models.F("settled_revision"))
+SETTLED = ~CHANGED
+IS_SETTLED = models.ExpressionWrapper(SETTLED, models.BooleanField())
 
 
 class Claim(Entered):
@@ -86,6 +88,5 @@ class Claim(Entered):
 
     @property
     def is_settled(self) -> bool:
-        """Nothing has changed since its last settlement."""
-        settled = (self.settled_revision, self.settled_application_revision)
-        return settled == (self.revision, self.application.revision)
+        """`SETTLED`, for a claim in hand: nothing has changed since its last settlement."""
+        return self.revision <= self.settled_revision

@@ -10,14 +10,14 @@ from django.utils.translation import gettext as _
 from ninja import Query, Router
 from pydantic import BaseModel, Field, StrictBool
 
-from claims.forms.notices.giving import OTHER_CAUSE
 from claims.models import Claim, Notice
 from claims.services.notices.admission import JUDGED_FROM, judge
+from claims.services.notices.causes import OTHER_CAUSE, read_cause
 from claims.services.notices.giving import complete_notice, give_notice
 from claims.services.notices.rejections import ground_text
 from common.errors import Refusal
 from policies.models import Application, Parcel
-from tariffs import rules, wording
+from tariffs import wording
 from tariffs.case_input import Day
 
 from .applications import applications_of
@@ -157,17 +157,6 @@ def _parcel(application: Application, number: int | None) -> Parcel | None:
     return parcel
 
 
-def _risk(terms: rules.Terms, given: str) -> str:
-    """A misspelt cause is refused, since it would be recorded and rejected as not covered."""
-    if risk := rules.find_row(terms.risks, given):
-        return risk.code
-    if given == OTHER_CAUSE:
-        return given
-    codes = ", ".join([*(risk.code for risk in terms.risks), OTHER_CAUSE])
-    message = _("“%(field)s” must be one of: %(expected)s.") % {"field": "risk", "expected": codes}
-    raise Refusal(message, "risk")
-
-
 @router.get("/notices", response=answers(200, Page[NoticeSummary]))
 def list_notices(request: Call, filters: Query[NoticeFilter]) -> Any:
     return page(
@@ -195,7 +184,7 @@ def notify(request: Call, body: NewNotice, key: Key = None) -> NoticeDetail:
     notice = give_notice(
         application=application,
         parcel=_parcel(application, body.parcel),
-        risk=_risk(application.version.terms, body.risk),
+        risk=read_cause(application.version.terms, body.risk),
         notified_on=received,
         sent_on=received,
         today=today,

@@ -28,7 +28,7 @@ logger = logging.getLogger(__name__)
 def refresh(model: type[models.Model], ids: Iterable[int], *, history: bool = True) -> int:
     """Call it after changing these records, in the same transaction and holding their locks.
 
-    Without `history`, a term that is already met and was never stored gets no row. Counts the
+    Without `history`, a term that was met in time and never stored gets no row. Counts the
     rows written, which a repeat leaves at 0.
     """
     own = [source for source in sources() if source.model is model]
@@ -47,13 +47,18 @@ def refresh_chunk(among: Sequence[Source], ids: Sequence[int], *, history: bool 
     for due in (due for source in among for due in source.derive(ids)):
         if known := stored.pop(due[:3], None):
             changed += _change(*known, due)
-        elif due.due_on and (history or due.state not in _CLOSED):
+        elif due.due_on and (history or needs_a_row(due.due_on, due.state, due.met_on)):
             new.append(due)
     for pk, flagged_on, was in stored.values():
         changed += _change(pk, flagged_on, was, was._replace(state=Status.DROPPED, met_on=None))
     insert(new)
     update_rows(Deadline, _VALUES, changed)
     return len(new) + len(changed)
+
+
+def needs_a_row(due_on: date, state: str, met_on: date | None) -> bool:
+    """Whether a deadline is more than history: it is still to be met, or was met late."""
+    return state not in _CLOSED or (met_on is not None and met_on > due_on)
 
 
 def insert(dues: Iterable[Due]) -> None:

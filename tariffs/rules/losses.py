@@ -36,6 +36,7 @@ def check_loss(
     stored_on: date | None = None,
     zone: str = "",
     parcel: int | None = None,
+    expected_harvest_on: date | None = None,
 ) -> LossCheck:
     """Both ends of the cover are included. `zone` is the parcel's, for risks bound to zones."""
     risk = find_row(terms.risks, loss.risk)
@@ -47,7 +48,7 @@ def check_loss(
     outside = _uncovered(terms, risk, zone) or _outside(
         loss.occurred_on, cover_from, stage_on, end, cover_until
     )
-    late = _late(terms, loss, risk, harvested_on, harvested_on)
+    late = _late(terms, loss, risk, harvested_on, harvested_on or expected_harvest_on)
     return _check(terms, loss, risk, outside, late, parcel)
 
 

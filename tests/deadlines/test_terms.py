@@ -317,8 +317,12 @@ def test_a_sheet_of_appraisals_stores_only_what_is_still_owed(sunflower):
     sheets.command("record_payment", remesa, "--on", "1993-05-05")
     sheets.import_appraisals(sheets.ACTAS)
     deadlines.run_daily(today=day(10, 1))
-    kinds = Deadline.objects.about(Claim).values_list("kind", flat=True)
-    assert list(kinds) == ["pay_indemnity"] * Claim.objects.count()
+    rejected = Notice.objects.filter(state="rejected")
+    of_claims = Deadline.objects.about(Claim)
+    kinds = of_claims.exclude(part__in=rejected).values_list("kind", flat=True)
+    standing = Claim.objects.filter(notices__state="appraised").distinct()
+    assert list(kinds) == ["pay_indemnity"] * standing.count()
+    assert of_claims.filter(kind="challenge_rejection").count() == rejected.count() > 0
 
 
 def test_the_daily_job_mends_a_change_that_no_service_made(notice):

@@ -3,10 +3,10 @@
 import ast
 import re
 
+from common.discovery import collect_from_apps
 from django.apps import apps
 from django.conf import settings
 
-from common.discovery import collect_from_apps
 from config.celery import app, beat_schedule
 from office.deadline_sources import kinds
 from office.services import jobs

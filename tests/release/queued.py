@@ -7,6 +7,7 @@ from unittest import mock
 from django.core.files.base import ContentFile
 from django.core.management import call_command
 from django.db import transaction
+from policies.services.printouts import RemesaList
 
 from claims.models import PayoutBatch
 from claims.services.dashboard.freshness import ask_for_rebuild
@@ -18,7 +19,6 @@ from office.services import jobs
 from policies.models import Colectivo, Remesa, Tomador
 from policies.services import impact, large_remesas, printing, renewal_jobs, uploads
 from policies.services.bank import importing
-from policies.services.printouts import RemesaList
 from policies.services.remesas import send_remesa
 from tariffs.models import Line, LineVersion
 from tariffs.rules import dump_steps

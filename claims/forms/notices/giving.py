@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from claims.forms.notices.parcels import PickingForm
 from claims.models import Notice
+from claims.services.notices.causes import OTHER_CAUSE
 from claims.services.notices.giving import NoticeReport
 from claims.services.notices.rejections import GROUNDS
 from common.fields import DayField, NumberField
@@ -18,7 +19,6 @@ from policies.models import Insured
 from tariffs.rules import Terms
 from tariffs.wording import risk_label
 
-OTHER_CAUSE = "otra-causa"
 ADDRESSES_ASKED = 25
 
 

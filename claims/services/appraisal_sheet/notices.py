@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from datetime import date
-from functools import cached_property
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -12,14 +11,13 @@ from claims.services.appraisal_sheet.figures import agreed_values
 from claims.services.appraisal_sheet.matching import ParcelRows
 from claims.services.appraisal_sheet.plan import NewNotice, Plan
 from claims.services.appraisals.files import NoticeFacts, ParcelFile, Policy
-from claims.services.notices.admission import Reason, reason_of
-from claims.services.notices.dates import after_notice, before_loss
-from common.day_checks import in_future
-from common.errors import Problem
+from claims.services.notices.admission import Reason, admit
+from claims.services.notices.causes import read_cause
+from claims.services.notices.dates import notice_day_problems
+from common.errors import Problem, Refusal
 from common.formats import format_date
 from common.sheets import Remarks
 from tariffs import rules
-from tariffs.models import Line
 
 _NEEDED = ("risk", "occurred_on", "notified_on")
 _OPEN, _REJECTED = Notice.State.OPEN.value, Notice.State.REJECTED.value
@@ -27,13 +25,13 @@ _INCOMPLETE = Notice.State.INCOMPLETE.value
 
 
 class NoticeReader:
-    """Keeps its counts across the chunks of one sheet."""
+    """Turns rows into notices, and keeps its counts across the chunks of one sheet."""
 
     def __init__(self, remarks: Remarks, today: date) -> None:
         self.remarks, self.today = remarks, today
         self.given = 0
         self._without_address: dict[int, int] = {}
-        self._risk_codes: dict[tuple[int, str], str] = {}
+        self._causes: dict[tuple[int, str], str | Problem] = {}
 
     def read(self, plot: ParcelRows, figures: Mapping[str, Any], plan: Plan) -> dict[int, int]:
         """Add the plot's notices to its file and to the plan.
@@ -48,18 +46,15 @@ class NoticeReader:
             if notice := stored.get(event):
                 self._compare(notice, rows[0])
                 if notice.state == _INCOMPLETE:
-                    notice = notice._replace(state=_OPEN)
+                    notice, bar = self._admit(file, figures, notice, rows[0].row, plan)
                     plan.vouched[notice.id] = file.claim
-                    plan.take_effect(file.claim)
+                    plan.completed.append(NewNotice(file, notice, bar))
             else:
                 row = rows[0].row
                 notice = NoticeFacts(
                     -row, _OPEN, *event, days["notified_on"], days.get("impeded_until")
                 )
-                if bar := self._bar(file, figures, notice, row):
-                    notice = notice._replace(state=_REJECTED)
-                else:
-                    plan.take_effect(file.claim)
+                notice, bar = self._admit(file, figures, notice, row, plan)
                 plan.notices.append(NewNotice(file, notice, bar))
                 self._count(file, row)
             file.notices[notice.id] = notice
@@ -97,36 +92,23 @@ class NoticeReader:
         if not (row.risk and row.occurred_on and row.notified_on):
             blank = (key for key in _NEEDED if getattr(row, key) is None)
             return [Problem(_("This cell must be filled in."), key) for key in blank]
-        if row.occurred_on <= row.notified_on <= self.today and not row.impeded_until:
-            return []
-        later = {"notified_on": row.notified_on, "impeded_until": row.impeded_until}
-        return (
-            in_future(self.today, occurred_on=row.occurred_on, **later)
-            + after_notice(row.notified_on, impeded_until=row.impeded_until)
-            + before_loss(row.occurred_on, **later)
+        return notice_day_problems(
+            self.today, row.occurred_on, row.notified_on, impeded_until=row.impeded_until
         )
 
     def _risk(self, row: Any, policy: Policy) -> str | None:
-        """Another line's risk is a loss that is not covered. An unheard-of one is a slip."""
         if not row.risk:
             return None
-        if code := self._risk_codes.get((policy.version_id, row.risk)):
-            return code
-        terms, name = policy.terms, str(row.risk).rstrip(".")
-        if risk := rules.find_row(terms.risks, name) or rules.find_row(self._risks, name):
-            self._risk_codes[policy.version_id, row.risk] = risk.code
-            return risk.code
-        if name and terms.covers_any_cause:
-            return name.lower()
-        words = {"value": row.risk, "choices": ", ".join(each.name for each in terms.risks)}
-        message = _("This line has no risk “%(value)s”. It has: %(choices)s.")
-        self.remarks.error(message % words, "risk", row.row)
-        return None
-
-    @cached_property
-    def _risks(self) -> list[rules.Risk]:
-        lines = Line.objects.select_related("current")
-        return [risk for line in lines if line.current for risk in line.current.terms.risks]
+        key = policy.version_id, row.risk
+        if key not in self._causes:
+            try:
+                self._causes[key] = read_cause(policy.terms, str(row.risk))
+            except Refusal as refusal:
+                self._causes[key] = refusal.problems[0]
+        if isinstance(cause := self._causes[key], Problem):
+            self.remarks.add([cause._replace(row=row.row)])
+            return None
+        return cause
 
     def _compare(self, known: NoticeFacts, row: Any) -> None:
         if known.state == _REJECTED:
@@ -140,31 +122,26 @@ class NoticeReader:
         words = {"notice": Notice.reference_of(known.id), "day": format_date(known.notified_on)}
         self.remarks.warn(message % words, key, row.row)
 
-    def _bar(
-        self, file: ParcelFile, figures: Mapping[str, Any], notice: NoticeFacts, row: int
-    ) -> Reason | None:
-        """Why the notice is rejected.
+    def _admit(
+        self,
+        file: ParcelFile,
+        figures: Mapping[str, Any],
+        notice: NoticeFacts,
+        row: int,
+        plan: Plan,
+    ) -> tuple[NoticeFacts, Reason | None]:
+        """The notice as it is taken in, and why it is rejected, if it is."""
+        cover, loss = file.cover(figures), notice.as_loss(rules.ZERO)
+        state, bar, inspect_by = admit(cover, loss, notice.expected_harvest_on, is_complete=True)
+        if bar:
+            consequence = _("The notice is recorded as rejected, and its loss does not count.")
+            self.remarks.warn(f"{bar.text} {consequence}", _cell_of(bar), row)
+            return notice._replace(state=state), bar
+        plan.take_effect(file.claim)
+        return notice._replace(state=state, inspect_by=inspect_by), None
 
-        By damage none is: the rules leave its loss out, and the statement then says why.
-        """
-        policy = file.claim.policy
-        assert policy.cover_from is not None
-        check = rules.check_loss(
-            policy.terms,
-            notice.as_loss(rules.ZERO),
-            cover_from=policy.cover_from,
-            cover_until=file.cover_until,
-            stage_on=figures.get("stage_on"),
-            harvested_on=figures.get("harvested_on", file.figures["harvested_on"]),
-            stored_on=figures.get("stored_on", file.figures["stored_on"]),
-            zone=file.zone,
-        )
-        if check.counts:
-            return None
-        reason = reason_of(check.step)
-        if reason.code == "loss_notice_after_harvest":
-            self.remarks.error(reason.text, "notified_on", row)
-        key = "notified_on" if check.in_cover else "occurred_on" if reason.day else "risk"
-        consequence = _("The notice is recorded, but its loss does not count.")
-        self.remarks.warn(f"{reason.text} {consequence}", key, row)
-        return None if policy.terms.method.rules.takes_losses else reason
+
+def _cell_of(bar: Reason) -> str:
+    if bar.code.startswith("loss_notice"):
+        return "notified_on"
+    return "occurred_on" if bar.day else "risk"

@@ -6,15 +6,19 @@ from typing import NamedTuple
 from claims.models import Acta
 from claims.services.appraisals.drafts import AppraisalDraft
 from claims.services.appraisals.files import ClaimFile, NoticeFacts, ParcelFile
-from claims.services.notices.admission import Reason
+from claims.services.notices.admission import Admission, Reason
 
 
 class NewNotice(NamedTuple):
-    """`bar` is why it is rejected, if it is."""
+    """A notice that the sheet gives. `bar` is why it is rejected, if it is."""
 
     file: ParcelFile
     notice: NoticeFacts
     bar: Reason | None
+
+    def admission(self, state: str) -> tuple[object, ...]:
+        """Its `ADMISSION_FIELDS`, in the state that it ends up in."""
+        return Admission(state, self.bar, self.notice.inspect_by).columns(self.notice.notified_on)
 
 
 @dataclass
@@ -28,6 +32,8 @@ class Plan:
     actas: list[Acta] = field(default_factory=list)
     # The claims in which a notice takes effect.
     affected: set[ClaimFile] = field(default_factory=set)
+    # How each of the vouched notices is taken in.
+    completed: list[NewNotice] = field(default_factory=list)
 
     def take_effect(self, claim: ClaimFile) -> None:
         """A notice that takes effect reopens a settled claim."""

@@ -1,6 +1,6 @@
 """What is stored of the parcels to be appraised, read without building model instances."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -10,7 +10,9 @@ from django.db.models import QuerySet
 
 from claims.models import Appraisal, Claim, Loss, Notice
 from claims.models.appraisals import FIGURES, MONEY_FIGURES
+from claims.models.claims import IS_SETTLED
 from claims.services.appraisals.findings import PARCEL_DAYS, LossFinding
+from claims.services.notices.admission import Cover
 from policies.models import Application, Parcel
 from tariffs import rules
 from tariffs.models import LineVersion
@@ -19,6 +21,7 @@ BLANK: dict[str, Any] = {
     each.name: each.get_default() for each in Appraisal._meta.fields if each.name in FIGURES
 } | dict.fromkeys((*MONEY_FIGURES, "husbandry_pct", "excluded_kg"), rules.ZERO)
 BLANK |= dict.fromkeys(PARCEL_DAYS)
+_IN_FORCE = Application.State.IN_FORCE.value
 
 
 class Policy(NamedTuple):
@@ -40,7 +43,7 @@ class Policy(NamedTuple):
 
 
 class NoticeFacts(NamedTuple):
-    """A notice that is yet to be stored has a negative `id`."""
+    """As much of a notice as appraising needs. One that is yet to be stored has a negative `id`."""
 
     id: int
     state: str
@@ -50,10 +53,15 @@ class NoticeFacts(NamedTuple):
     impeded_until: date | None
     known_on: date | None = None
     inspected_on: date | None = None
+    inspect_by: date | None = None
+    expected_harvest_on: date | None = None
 
     def as_loss(self, kg: Decimal, part: str = "", area: Decimal | None = None) -> rules.Loss:
-        _pk, _state, risk, occurred_on, notified_on, impeded_until, known_on, _seen_on = self
-        return rules.Loss(risk, occurred_on, kg, notified_on, impeded_until, part, area, known_on)
+        """The loss that it reports, as the rules take it."""
+        return rules.Loss(
+            self.risk, self.occurred_on, kg, self.notified_on, self.impeded_until, part, area,
+            self.known_on,
+        )  # fmt: skip
 
 
 class StoredAppraisal(NamedTuple):
@@ -64,7 +72,7 @@ class StoredAppraisal(NamedTuple):
 
 @dataclass(slots=True, eq=False)
 class ClaimFile:
-    """`id` is 0 until the claim is opened."""
+    """An application's claim. `id` is 0 until the claim is opened."""
 
     policy: Policy
     id: int = 0
@@ -79,7 +87,7 @@ class ClaimFile:
 
 @dataclass(slots=True, eq=False)
 class ParcelFile:
-    """`figures` holds all that `BLANK` does, and `losses` those of its appraised notices."""
+    """A parcel with its notices, its appraisal's `figures` and its appraised `losses`."""
 
     id: int
     number: int
@@ -91,6 +99,19 @@ class ParcelFile:
     notices: dict[int, NoticeFacts]
     losses: list[LossFinding]
     stored: StoredAppraisal | None = None
+
+    def cover(self, harvest: Mapping[str, Any]) -> Cover:
+        """Its cover, with any `PARCEL_DAYS` that `harvest` gives in place of those stored."""
+        policy, figures = self.claim.policy, self.figures
+        return Cover(
+            policy.terms,
+            policy.cover_from if policy.state == _IN_FORCE else None,
+            self.cover_until,
+            self.zone,
+            figures["stage_on"],
+            harvest.get("harvested_on", figures["harvested_on"]),
+            harvest.get("stored_on", figures["stored_on"]),
+        )
 
 
 def load_policies(applications: QuerySet[Application]) -> list[Policy]:
@@ -122,12 +143,11 @@ def _claims(policies: Collection[Policy]) -> dict[int, ClaimFile]:
     """By application."""
     claims = {policy.id: ClaimFile(policy) for policy in policies}
     rows = Claim.objects.filter(application_id__in=claims).values_list(
-        "application_id", "pk", "revision", "settled_revision", "settled_application_revision"
+        "application_id", "pk", "revision", IS_SETTLED
     )
-    for application_id, pk, revision, *last_settled in rows:
+    for application_id, pk, revision, is_settled in rows:
         claim = claims[application_id]
-        claim.id, claim.revision = pk, revision
-        claim.settled = last_settled == [revision, claim.policy.revision]
+        claim.id, claim.revision, claim.settled = pk, revision, is_settled
     return claims
 
 

@@ -1,12 +1,16 @@
-"""Whether a notice is in cover and on time, and why."""
+"""Admitting a notice: whether its loss is in cover and on time, and why. Every door asks here."""
 
+from collections.abc import Callable, Mapping
 from datetime import date
 from typing import NamedTuple
 
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
 
 from claims.models import Notice
 from common.formats import format_date
+from office.models import User
+from office.services import audit
 from policies.models import Application
 from tariffs import rules
 from tariffs.rules import DeadlineKind
@@ -15,6 +19,13 @@ from tariffs.wording import article
 NOT_IN_FORCE = "not_in_force"
 # All that `judge` reads, for `select_related`.
 JUDGED_FROM = ("claim__application", "parcel__appraisal")
+
+# The columns of a notice that its admission sets.
+ADMISSION_FIELDS = (
+    "state", "inspect_by", "rejection_ground", "rejection_limit", "rejection_article",
+    "ground_known_on", "rejected_on",
+)  # fmt: skip
+_OPEN, _REJECTED = Notice.State.OPEN.value, Notice.State.REJECTED.value
 
 REASONS = {
     NOT_IN_FORCE: _("The insurance was not in force."),
@@ -35,6 +46,8 @@ REASONS = {
 
 
 class Reason(NamedTuple):
+    """One of the `REASONS`, with the day that decided it and its article."""
+
     code: str
     day: date | None = None
     source: str = ""
@@ -49,6 +62,8 @@ class Reason(NamedTuple):
 
 
 class NoticeVerdict(NamedTuple):
+    """A notice's cover and timing, each with its reason."""
+
     in_cover: bool
     cover: Reason
     on_time: bool
@@ -57,13 +72,113 @@ class NoticeVerdict(NamedTuple):
     bar: Reason | None
 
 
+class Cover(NamedTuple):
+    """What a parcel is covered for, and when. `cover_from` is None unless it is in force."""
+
+    terms: rules.Terms
+    cover_from: date | None
+    cover_until: date | None
+    zone: str = ""
+    stage_on: date | None = None
+    harvested_on: date | None = None
+    stored_on: date | None = None
+
+    def bar(self, loss: rules.Loss, expected_harvest_on: date | None = None) -> Reason | None:
+        """Why the loss cannot count, if it cannot."""
+        if self.cover_from is None:
+            return Reason(NOT_IN_FORCE, None, self.terms.article("entry_into_force"))
+        check = rules.check_loss(
+            self.terms, loss, cover_from=self.cover_from, cover_until=self.cover_until,
+            stage_on=self.stage_on, harvested_on=self.harvested_on, stored_on=self.stored_on,
+            zone=self.zone, expected_harvest_on=expected_harvest_on,
+        )  # fmt: skip
+        return None if check.counts else reason_of(check.step)
+
+
+class Admission(NamedTuple):
+    """How a notice is taken in: its state, why it is rejected, and when to inspect."""
+
+    state: str
+    bar: Reason | None = None
+    inspect_by: date | None = None
+
+    def columns(self, notified_on: date) -> tuple[object, ...]:
+        """In the order of `ADMISSION_FIELDS`."""
+        if self.bar:
+            return (self.state, self.inspect_by, *self.bar, notified_on, notified_on)
+        return (self.state, self.inspect_by, "", None, "", None, None)
+
+
+def admit(
+    cover: Cover, loss: rules.Loss, expected_harvest_on: date | None, *, is_complete: bool
+) -> Admission:
+    """Decide on a notice as it arrives. It `is_complete` with an address, or if vouched for."""
+    if bar := cover.bar(loss, expected_harvest_on):
+        return Admission(_REJECTED, bar)
+    return accept(cover, loss, expected_harvest_on, is_complete=is_complete)
+
+
+def accept(
+    cover: Cover, loss: rules.Loss, expected_harvest_on: date | None, *, is_complete: bool
+) -> Admission:
+    """Take in a notice that nothing bars, or that staff reinstate."""
+    if cover.terms.incomplete_notice_is_void and not is_complete:
+        return Admission(Notice.State.INCOMPLETE)
+    harvest_on = cover.harvested_on or expected_harvest_on
+    return Admission(_OPEN, None, _inspection_day(cover.terms, loss, harvest_on))
+
+
+def admit_notice(notice: Notice, terms: rules.Terms) -> None:
+    """`admit` for a notice in hand, whose fields are set and not saved."""
+    _apply(admit, notice, terms)
+
+
+def take_in(notice: Notice, terms: rules.Terms) -> None:
+    """`accept` for a notice in hand, whose fields are set and not saved."""
+    _apply(accept, notice, terms)
+
+
+def _apply(decide: Callable[..., Admission], notice: Notice, terms: rules.Terms) -> None:
+    cover, has_address = cover_of(notice, terms), bool(notice.address.strip())
+    admission = decide(cover, loss_of(notice), notice.expected_harvest_on, is_complete=has_address)
+    if notice.extended_on:
+        admission = admission._replace(inspect_by=notice.inspect_by)
+    for name, value in zip(ADMISSION_FIELDS, admission.columns(notice.notified_on), strict=True):
+        setattr(notice, name, value)
+
+
+def record_arrivals(by: User | None, states: Mapping[int, str]) -> None:
+    """Write the first audit entry of each new notice, given by key with its state."""
+    for action, rejected in (
+        (gettext_noop("Gave notice of a loss"), False),
+        (gettext_noop("Gave notice of a loss, which was rejected on arrival"), True),
+    ):
+        some = (pk for pk, state in states.items() if (state == _REJECTED) == rejected)
+        audit.record_many(by, action, Notice, ((pk, Notice.reference_of(pk), {}) for pk in some))
+
+
+def cover_of(notice: Notice, terms: rules.Terms) -> Cover:
+    """The cover of the notice's parcel, or of its cooperative, as it now stands."""
+    application, parcel = notice.claim.application, notice.parcel
+    cover_from = application.cover_from if application.state == Application.State.IN_FORCE else None
+    if parcel is None:
+        return Cover(terms, cover_from, application.cooperative.cover_until)
+    appraisal = getattr(parcel, "appraisal", None)
+    stage_on = appraisal.stage_on if appraisal else None
+    days = (stage_on, parcel.harvested_on, parcel.stored_on)
+    return Cover(terms, cover_from, parcel.cover_until, parcel.zone, *days)
+
+
 def judge(notice: Notice, terms: rules.Terms) -> NoticeVerdict:
-    """On the facts as they stand now. The notice need not be saved."""
-    in_cover, cover = _cover(notice, terms)
-    timing = _timing(notice, terms)
-    bar = cover if not in_cover else None if timing.counts else reason_of(timing.step)
+    """Explain a notice's cover and timing on the facts as they now stand. It need not be saved."""
+    cover, loss, expected = cover_of(notice, terms), loss_of(notice), notice.expected_harvest_on
+    outside = cover.bar(loss._replace(notified_on=None))
+    covered = outside or Reason("in_cover", cover.cover_from, terms.article("risks"))
+    timing = rules.check_notice(
+        terms, loss, harvested_on=cover.harvested_on, expected_harvest_on=expected
+    )
     why = term_of(notice, terms) if timing.on_time else reason_of(timing.step)
-    return NoticeVerdict(in_cover, cover, timing.on_time, why, bar)
+    return NoticeVerdict(not outside, covered, timing.on_time, why, cover.bar(loss, expected))
 
 
 def counts_if_harvested(
@@ -73,61 +188,35 @@ def counts_if_harvested(
     harvested_on: date | None,
     stored_on: date | None,
 ) -> bool:
-    """Whatever the policy's own period: for telling whether other harvest days would matter."""
-    return rules.check_loss(
-        terms, loss, cover_from=date.min, cover_until=None,
-        harvested_on=harvested_on, stored_on=stored_on, zone=zone,
-    ).counts  # fmt: skip
+    """Whether the loss would count with those harvest days, whatever the policy's own period."""
+    return not Cover(terms, date.min, None, zone, None, harvested_on, stored_on).bar(loss)
 
 
 def inspection_day(notice: Notice, terms: rules.Terms) -> date | None:
+    """The last day to inspect; None if no immediate inspection is owed."""
     harvested_on = notice.parcel.harvested_on if notice.parcel else None
+    return _inspection_day(terms, loss_of(notice), harvested_on or notice.expected_harvest_on)
+
+
+def _inspection_day(terms: rules.Terms, loss: rules.Loss, harvest_on: date | None) -> date | None:
+    received_on = loss.notified_on
+    assert received_on is not None
     owed = rules.inspection_owed(
-        terms,
-        occurred_on=notice.occurred_on,
-        received_on=notice.notified_on,
-        harvest_on=harvested_on or notice.expected_harvest_on,
+        terms, occurred_on=loss.occurred_on, received_on=received_on, harvest_on=harvest_on
     )
     if not owed:
         return None
-    return rules.deadline_day(terms, DeadlineKind.INSPECTION, notice.notified_on, notice.risk)
-
-
-def _cover(notice: Notice, terms: rules.Terms) -> tuple[bool, Reason]:
-    application, parcel = notice.claim.application, notice.parcel
-    if application.state != Application.State.IN_FORCE or application.cover_from is None:
-        return False, Reason(NOT_IN_FORCE, None, terms.article("entry_into_force"))
-    appraisal = getattr(parcel, "appraisal", None)
-    check = rules.check_loss(
-        terms,
-        rules.Loss(notice.risk, notice.occurred_on, rules.ZERO),
-        cover_from=application.cover_from,
-        cover_until=(parcel or application.cooperative).cover_until,
-        stage_on=appraisal.stage_on if appraisal else None,
-        harvested_on=parcel.harvested_on if parcel else None,
-        stored_on=parcel.stored_on if parcel else None,
-        zone=parcel.zone if parcel else "",
-    )
-    if check.in_cover:
-        return True, Reason("in_cover", application.cover_from, check.step.article)
-    return False, reason_of(check.step)
-
-
-def _timing(notice: Notice, terms: rules.Terms) -> rules.LossCheck:
-    return rules.check_notice(
-        terms,
-        loss_of(notice),
-        harvested_on=notice.parcel.harvested_on if notice.parcel else None,
-        expected_harvest_on=notice.expected_harvest_on,
-    )
+    return rules.deadline_day(terms, DeadlineKind.INSPECTION, received_on, loss.risk)
 
 
 def term_of(notice: Notice, terms: rules.Terms) -> Reason:
+    """Until when the notice could be given."""
     due = rules.notice_day(terms, loss_of(notice))
     return Reason("on_time" if due else "no_term", due, terms.article("deadlines.notice"))
 
 
 def loss_of(notice: Notice) -> rules.Loss:
+    """The loss that a notice reports, with no kilos."""
     return rules.Loss(
         notice.risk,
         notice.occurred_on,
@@ -139,5 +228,6 @@ def loss_of(notice: Notice) -> rules.Loss:
 
 
 def reason_of(step: rules.Step) -> Reason:
+    """The reason that a step of the rules gives."""
     day = step.facts.get("day")
     return Reason(step.code, day if isinstance(day, date) else None, step.article)

@@ -4,10 +4,15 @@ from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
+from django.db.models import BooleanField, ExpressionWrapper, Q
+
 from claims.models import Claim
+from claims.models.claims import IS_SETTLED
 from office.deadline_sources import Due, Kind, Owner
 from tariffs import rules
 from tariffs.models import LineVersion
+
+_EVER_SETTLED = ExpressionWrapper(Q(settled_revision__gt=0), BooleanField())
 
 
 class ClaimFacts(NamedTuple):
@@ -33,7 +38,7 @@ class ClaimFacts(NamedTuple):
         term: str = "",
         adjuster: bool = False,
     ) -> Due:
-        """`term` is the line's name for the kind, where that is not its code."""
+        """One of its deadlines. `term` is the line's name for the kind, if not its code."""
         return Due(
             self.claim_id, kind.code, part, day, *standing, side, self.tomador_id,
             self.adjuster_id if adjuster and side == Owner.POOL else None,
@@ -43,16 +48,13 @@ class ClaimFacts(NamedTuple):
 
 
 def claim_facts(ids: Sequence[int]) -> dict[int, ClaimFacts]:
+    """Read these claims, by key, in two queries."""
     if not ids:
         return {}
     rows = Claim.objects.filter(pk__in=set(ids)).values_list(
-        "pk", "application__tomador", "adjuster", "application__insured__name",
-        "application__state", "settled", "settled_revision", "settled_application_revision",
-        "revision", "application__revision", "application__version",
+        "application__version", "pk", "application__tomador", "adjuster",
+        "application__insured__name", "application__state", "settled", _EVER_SETTLED, IS_SETTLED,
     )  # fmt: skip
-    versions = LineVersion.objects.defer("terms_data").filter(pk__in={row[10] for row in rows})
+    versions = LineVersion.objects.defer("terms_data").filter(pk__in={row[0] for row in rows})
     terms = {version.pk: version.terms for version in versions}
-    return {
-        row[0]: ClaimFacts._make((*row[:6], row[6] > 0, row[6:8] == row[8:10], terms[row[10]]))
-        for row in rows
-    }
+    return {pk: ClaimFacts._make((pk, *rest, terms[version])) for version, pk, *rest in rows}

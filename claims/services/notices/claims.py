@@ -4,11 +4,11 @@ from collections.abc import Collection, Iterable, Mapping
 from datetime import date
 
 from django.db import transaction
-from django.db.models import F, Q
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from claims.models import Claim
+from claims.models.claims import SETTLED
 from claims.services.locks import lock_claims, mark_changed
 from common.bulk import insert_rows, reserve_ids, update_rows
 from common.chunks import chunks
@@ -17,9 +17,6 @@ from office.models import User
 from office.services import audit, deadlines
 from policies.models import Application
 from policies.services.locks import lock_owners
-
-# The claims for which `Claim.is_settled` holds.
-SETTLED = Q(settled_revision=F("revision"), settled_application_revision=F("application__revision"))
 
 
 def lock_tomadores_of(application_ids: Iterable[int]) -> None:

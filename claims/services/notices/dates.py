@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from common.day_checks import before
+from common.day_checks import before, in_future
 from common.errors import Problem
 from office.models import User
 from tariffs.rules import Terms
@@ -53,3 +53,15 @@ def after_notice(notified_on: date, **days: date | None) -> list[Problem]:
         for field, day in days.items()
         if day and day > notified_on
     ]
+
+
+def notice_day_problems(
+    today: date, occurred_on: date, notified_on: date, **between: date | None
+) -> list[Problem]:
+    """What is impossible in a notice's days. Those `between` fall from the loss to its receipt."""
+    if occurred_on <= notified_on <= today and not any(between.values()):
+        return []
+    if future := in_future(today, occurred_on=occurred_on, notified_on=notified_on):
+        return future
+    problems = before_loss(occurred_on, notified_on=notified_on, **between)
+    return problems + after_notice(notified_on, **between)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
@@ -37,45 +37,81 @@ APPRAISAL = _kind(
 )
 REJECTION = _kind(DeadlineKind.REJECTION)
 CHALLENGE = _kind("challenge_rejection", TERMS["deadlines.challenge"])
-_PAPERS = (DeadlineKind.FIRE_STATEMENT, DeadlineKind.FIRE_STATEMENT_COPY)
-
-_FACTS = (
-    "id", "claim_id", "state", "risk", "occurred_on", "known_on", "impeded_until", "notified_on",
-    "urgent", "completed_on", "expected_harvest_on", "inspect_by", "inspected_on",
-    "ground_known_on", "rejected_on", "statement_on", "statement_copy_on",
-    "parcel__harvested_on", "parcel__appraisal__appraised_on",
-)  # fmt: skip
 
 # A kind, its last day if the line has that term, and its state with the day it was met.
 Found = tuple[Kind, date | None, tuple[str, date | None]]
 
 
+class NoticeDays(NamedTuple):
+    """All that a notice's deadlines follow from."""
+
+    state: str
+    risk: str
+    occurred_on: date
+    notified_on: date
+    impeded_until: date | None
+    inspect_by: date | None
+    inspected_on: date | None
+    harvested_on: date | None
+    appraised_on: date | None
+    known_on: date | None = None
+    urgent: bool = False
+    completed_on: date | None = None
+    expected_harvest_on: date | None = None
+    ground_known_on: date | None = None
+    rejected_on: date | None = None
+    statement_on: date | None = None
+    statement_copy_on: date | None = None
+
+
+class NoticeTerm(NamedTuple):
+    """One deadline of a notice, and the side that must meet it."""
+
+    kind: Kind
+    day: date
+    standing: tuple[str, date | None]
+    side: str
+
+    def of(self, claim: ClaimFacts, notice_id: int) -> Due:
+        """As it is stored for that notice."""
+        return claim.due(
+            *self, part=notice_id, reference=Notice.reference_of(notice_id),
+            term=DeadlineKind.CHALLENGE if self.kind is CHALLENGE else "",
+            adjuster=self.kind is not REJECTION,
+        )  # fmt: skip
+
+
+_OF_PARCEL = {
+    "harvested_on": "parcel__harvested_on",
+    "appraised_on": "parcel__appraisal__appraised_on",
+}
+_COLUMNS = [_OF_PARCEL.get(name, name) for name in NoticeDays._fields]
+
+
+def notice_terms(notice: NoticeDays, claim: ClaimFacts) -> list[NoticeTerm]:
+    """The deadlines that the notice starts. Of its claim, only `terms` and `is_settled` count."""
+    return [
+        NoticeTerm(kind, day, standing, side)
+        for side, found in ((Owner.INSURED, _insured), (Owner.POOL, _pool))
+        for kind, day, standing in found(notice, claim)
+        if day
+    ]
+
+
 def _derive(ids: Sequence[int]) -> Iterator[Due]:
-    notices = Notice.objects.filter(claim__in=ids).values_list(*_FACTS, named=True)
-    files = claim_facts(ids)
-    for notice in notices:
-        file, reference = files[notice.claim_id], Notice.reference_of(notice.id)
-        for side, found in ((Owner.INSURED, _insured), (Owner.POOL, _pool)):
-            for kind, day, standing in found(notice, file):
-                if day:
-                    yield file.due(
-                        kind, day, standing, side, part=notice.id, reference=reference,
-                        term=DeadlineKind.CHALLENGE if kind is CHALLENGE else "",
-                        adjuster=kind is not REJECTION,
-                    )  # fmt: skip
+    notices = Notice.objects.filter(claim__in=ids).values_list("pk", "claim", *_COLUMNS)
+    claims = claim_facts(ids)
+    for pk, claim_id, *days in notices:
+        for term in notice_terms(NoticeDays._make(days), claims[claim_id]):
+            yield term.of(claims[claim_id], pk)
 
 
-def needs_papers(terms: rules.Terms, risk: str, occurred_on: date) -> bool:
-    """Whether a court statement is owed: the only terms that stay open once it is appraised."""
-    return any(deadline_day(terms, term, occurred_on, risk) for term in _PAPERS)
+def _harvest(notice: NoticeDays) -> date | None:
+    return notice.harvested_on or notice.expected_harvest_on
 
 
-def _harvest(notice: Any) -> date | None:
-    return notice.parcel__harvested_on or notice.expected_harvest_on
-
-
-def _insured(notice: Any, file: ClaimFacts) -> Iterator[Found]:
-    terms, risk = file.terms, notice.risk
+def _insured(notice: NoticeDays, claim: ClaimFacts) -> Iterator[Found]:
+    terms, risk = claim.terms, notice.risk
     lacking = notice.state == State.INCOMPLETE or (
         notice.state == State.OPEN and notice.urgent and not notice.completed_on
     )
@@ -98,12 +134,12 @@ def _insured(notice: Any, file: ClaimFacts) -> Iterator[Found]:
         (COPY, DeadlineKind.FIRE_STATEMENT_COPY, notice.notified_on, notice.statement_copy_on),
     ):
         # Once the claim is settled without them, nobody waits for these papers.
-        if term in terms.deadlines and (met_on or not file.is_settled):
+        if term in terms.deadlines and (met_on or not claim.is_settled):
             yield kind, deadline_day(terms, term, since, risk), met_or_open(met_on)
 
 
-def _pool(notice: Any, file: ClaimFacts) -> Iterator[Found]:
-    terms = file.terms
+def _pool(notice: NoticeDays, claim: ClaimFacts) -> Iterator[Found]:
+    terms = claim.terms
     if notice.ground_known_on and notice.state != State.APPRAISED:
         day = deadline_day(terms, DeadlineKind.REJECTION, notice.ground_known_on)
         yield REJECTION, day, met_or_open(notice.rejected_on)
@@ -115,7 +151,7 @@ def _pool(notice: Any, file: ClaimFacts) -> Iterator[Found]:
     yield INSPECTION, notice.inspect_by, (seen, notice.inspected_on)
     harvest = _harvest(notice)
     if harvest and (least := deadline_day(terms, DeadlineKind.APPRAISAL, notice.notified_on)):
-        done = (Status.MET, notice.parcel__appraisal__appraised_on)
+        done = (Status.MET, notice.appraised_on)
         yield APPRAISAL, max(harvest, least), done if appraised else (Status.OPEN, None)
 
 

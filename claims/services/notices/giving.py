@@ -1,7 +1,7 @@
 """Giving notice of a loss, and completing it."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -11,9 +11,15 @@ from django.utils.translation import gettext_noop
 
 from claims.models import Claim, Notice, Storm
 from claims.services.locks import lock_claims
-from claims.services.notices.admission import JUDGED_FROM, inspection_day, judge
+from claims.services.notices.admission import JUDGED_FROM, admit_notice, record_arrivals
+from claims.services.notices.causes import tidy_cause
 from claims.services.notices.claims import lock_tomadores_of, open_claims, reopen_for_notices
-from claims.services.notices.dates import after_notice, backdated, before_loss, before_notice
+from claims.services.notices.dates import (
+    backdated,
+    before_loss,
+    before_notice,
+    notice_day_problems,
+)
 from common.day_checks import in_future
 from common.errors import Problem, Refusal, refuse_any
 from common.formats import format_date
@@ -45,7 +51,7 @@ class NoticeReport:
 
 
 class GivenNotices(NamedTuple):
-    """`repeated` are the earlier notices of the same parcel, cause and day."""
+    """The new notices, and the earlier ones of the same parcel, cause and day."""
 
     notices: list[Notice]
     repeated: list[Notice]
@@ -54,7 +60,7 @@ class GivenNotices(NamedTuple):
 def give_notice(
     *, application: Application, parcel: Parcel | None, today: date, by: User | None, **report: Any
 ) -> Notice:
-    """The other keywords are a `NoticeReport`'s. With no parcel, it is a cooperative's own loss."""
+    """Give notice on a parcel or, with none, of a cooperative's own loss. See `NoticeReport`."""
     if parcel and parcel.application_id != application.pk:
         raise Refusal(_("That parcel is not in this application."), "parcel")
     if parcel is None and application.version.terms.method.rules.declares_parcels:
@@ -71,7 +77,7 @@ def give_notice(
 def give_notices(
     *, parcel_ids: Collection[int], report: NoticeReport, today: date, by: User | None
 ) -> GivenNotices:
-    """One notice for each parcel that has none yet for that cause and day."""
+    """Give notice on each of these parcels that has none yet for that cause and day."""
     places = list(Parcel.objects.filter(pk__in=parcel_ids).values_list("application_id", "pk"))
     if not places:
         raise Refusal(_("Choose at least one parcel."), "parcels")
@@ -87,14 +93,14 @@ def report_storm(
     today: date,
     by: User | None,
 ) -> tuple[Storm, GivenNotices]:
-    """Reporting the same storm again adds the parcels that it lacked."""
+    """Give notice for many members at once. The same storm again adds the parcels it lacked."""
     lock_tomador(colectivo.tomador_id)
     if Parcel.objects.filter(pk__in=parcel_ids).exclude(application__colectivo=colectivo).exists():
         raise Refusal(_("Some of those parcels are not in this colectivo."), "parcels")
     given = give_notices(parcel_ids=parcel_ids, report=report, today=today, by=by)
     storm, _new = Storm.objects.get_or_create(
         colectivo=colectivo,
-        risk=report.risk,
+        risk=(given.notices + given.repeated)[0].risk,
         occurred_on=report.occurred_on,
         defaults={"entered_by": by},
     )
@@ -122,7 +128,7 @@ def complete_notice(
     today: date,
     by: User | None,
 ) -> Notice:
-    """An urgent notice keeps its day. One that had no effect takes effect on this one."""
+    """Add what a notice lacked. An urgent one keeps its day; one with no effect takes this day."""
     notice = locked(notice)
     terms = notice.claim.application.version.terms
     if not notice.awaits_completion:
@@ -149,32 +155,13 @@ def fill_in(notice: Notice, terms: rules.Terms, completed_on: date, address: str
     if notice.state != Notice.State.INCOMPLETE:
         return False
     notice.first_received_on, notice.notified_on = notice.notified_on, completed_on
-    _admit(notice, terms)
+    admit_notice(notice, terms)
     return notice.state == Notice.State.OPEN
-
-
-def _admit(notice: Notice, terms: rules.Terms) -> None:
-    """Set the state that the facts give a notice when it arrives. Nothing is saved."""
-    if bar := judge(notice, terms).bar:
-        notice.state = Notice.State.REJECTED
-        notice.rejection_ground, notice.rejection_limit, notice.rejection_article = bar
-        notice.ground_known_on = notice.rejected_on = notice.notified_on
-    else:
-        take_in(notice, terms)
-
-
-def take_in(notice: Notice, terms: rules.Terms) -> None:
-    if terms.incomplete_notice_is_void and not notice.address.strip():
-        notice.state = Notice.State.INCOMPLETE
-        return
-    notice.state = Notice.State.OPEN
-    if not notice.extended_on:
-        notice.inspect_by = inspection_day(notice, terms)
 
 
 @transaction.atomic
 def change_expected_harvest(*, notice: Notice, expected_harvest_on: date, by: User | None) -> None:
-    """An inspection that was already owed stays owed."""
+    """Move the expected harvest. An inspection that was already owed stays owed."""
     notice = locked(notice)
     refuse_any(before_loss(notice.occurred_on, expected_harvest_on=expected_harvest_on))
     notice.expected_harvest_on = expected_harvest_on
@@ -192,6 +179,7 @@ def _give(
     application_ids = {application_id for application_id, _parcel in places}
     lock_tomadores_of(application_ids)
     terms = _checked_terms(application_ids, report, today, by)
+    report = replace(report, risk=tidy_cause(max(terms.items())[1], report.risk))
     claim_ids = open_claims(application_ids, by)
     lock_claims(claim_ids.values())
     claims = Claim.objects.select_related("application__insured").in_bulk(claim_ids.values())
@@ -210,7 +198,7 @@ def _give(
         notice.contact_name = report.contact_name or insured.name
         notice.address = report.address or insured.address
         notice.phone = report.phone or insured.phone
-        _admit(notice, terms[claim.application.version_id])
+        admit_notice(notice, terms[claim.application.version_id])
         given.notices.append(notice)
     _store(given.notices, today, by)
     return given
@@ -220,12 +208,7 @@ def _store(notices: list[Notice], today: date, by: User | None) -> None:
     Notice.objects.bulk_create(notices)
     reopen_for_notices({n.claim_id for n in notices if n.state == Notice.State.OPEN}, today)
     deadlines.refresh(Claim, {notice.claim_id for notice in notices})
-    for action, rejected in (
-        (gettext_noop("Gave notice of a loss"), False),
-        (gettext_noop("Gave notice of a loss, which was rejected on arrival"), True),
-    ):
-        some = [n for n in notices if (n.state == Notice.State.REJECTED) == rejected]
-        audit.record_many(by, action, Notice, ((n.pk, n.reference, {}) for n in some))
+    record_arrivals(by, {notice.pk: notice.state for notice in notices})
 
 
 def _checked_terms(
@@ -238,18 +221,13 @@ def _checked_terms(
         raise Refusal(text % {"application": draft.reference})
     versions = LineVersion.objects.filter(pk__in=applications.values("version_id"))
     terms = {version.pk: version.terms for version in versions}
-    problems = _date_problems(report, today)
+    problems = notice_day_problems(
+        today, report.occurred_on, report.notified_on,
+        known_on=report.known_on, sent_on=report.sent_on, impeded_until=report.impeded_until,
+    )  # fmt: skip
     if not report.risk.strip():
         problems.append(Problem(_("Give the cause of the loss."), "risk"))
     for own in terms.values():
         problems += backdated("notified_on", report.notified_on, own, today, by)
     refuse_any(list(dict.fromkeys(problems)))
     return terms
-
-
-def _date_problems(report: NoticeReport, today: date) -> list[Problem]:
-    if future := in_future(today, occurred_on=report.occurred_on, notified_on=report.notified_on):
-        return future
-    between = {name: getattr(report, name) for name in ("known_on", "sent_on", "impeded_until")}
-    problems = before_loss(report.occurred_on, notified_on=report.notified_on, **between)
-    return problems + after_notice(report.notified_on, **between)

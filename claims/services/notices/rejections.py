@@ -8,10 +8,10 @@ from django.utils.translation import gettext_lazy, gettext_noop
 
 from claims.models import Appraisal, Claim, Notice
 from claims.services.locks import mark_changed
-from claims.services.notices.admission import NOT_IN_FORCE, REASONS, Reason, judge
+from claims.services.notices.admission import NOT_IN_FORCE, REASONS, Reason, judge, take_in
 from claims.services.notices.claims import require_open
 from claims.services.notices.dates import after_notice, before_loss, before_notice
-from claims.services.notices.giving import locked, take_in
+from claims.services.notices.giving import locked
 from common.day_checks import before, in_future
 from common.errors import Problem, Refusal, refuse_any
 from office.models import User
@@ -52,6 +52,7 @@ def reject(
     today: date,
     by: User | None,
 ) -> Notice:
+    """Reject a notice on one of the `GROUNDS`, with the reasons that the insured will read."""
     notice = locked(notice)
     if notice.state == Notice.State.REJECTED:
         raise Refusal(_("This notice is already rejected."))
@@ -82,7 +83,7 @@ def reject(
 def reinstate(
     *, notice: Notice, reason: str, impeded_until: date | None = None, by: User | None
 ) -> Notice:
-    """It awaits appraisal again. The indemnity still counts only what falls within the cover."""
+    """Take back a rejection. The indemnity still counts only what falls within the cover."""
     notice = locked(notice)
     terms = notice.claim.application.version.terms
     if notice.state != Notice.State.REJECTED:
@@ -99,8 +100,7 @@ def reinstate(
     was = {"ground": notice.rejection_ground, "rejected_on": notice.rejected_on}
     audit.record(by, action, notice, reason=reason, **was)
     notice.impeded_until = impeded_until or notice.impeded_until
-    notice.rejection_ground = notice.rejection_reason = notice.rejection_article = ""
-    notice.rejection_limit = notice.ground_known_on = notice.rejected_on = None
+    notice.rejection_reason = ""
     take_in(notice, terms)
     notice.save()
     mark_changed([notice.claim_id])

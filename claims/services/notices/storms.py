@@ -11,6 +11,7 @@ from django.utils.translation import gettext_noop
 from claims.models import Claim, Notice, Storm
 from claims.models.notices import UNFINISHED
 from claims.services.locks import lock_claims
+from claims.services.notices.admission import ADMISSION_FIELDS
 from claims.services.notices.claims import reopen_for_notices
 from claims.services.notices.dates import backdated, before_notice
 from claims.services.notices.giving import fill_in
@@ -23,10 +24,7 @@ from policies.models import Insured
 from policies.services.locks import lock_tomador
 from policies.services.parties.details import update_party
 
-_CHANGED = (
-    "completed_on", "address", "first_received_on", "notified_on", "state", "inspect_by",
-    "rejection_ground", "rejection_limit", "rejection_article", "ground_known_on", "rejected_on",
-)  # fmt: skip
+_CHANGED = ("completed_on", "address", "first_received_on", "notified_on", *ADMISSION_FIELDS)
 
 
 def unfinished(storm: Storm) -> QuerySet[Notice]:

@@ -6,8 +6,7 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
 from claims.models import Appraisal, Claim, CostsAppraisal, Notice
-from claims.models.claims import CHANGED
-from claims.services.notices.claims import SETTLED
+from claims.models.claims import CHANGED, SETTLED
 from claims.services.settlement.readiness import any_of, has_appraisal
 
 
@@ -78,7 +77,7 @@ def at_stage(staged: QuerySet[Claim], stage: str) -> QuerySet[Claim]:
         Stage.UNSIGNED: CHANGED,
         Stage.DISPUTED: Q(pk__in=of_parcels.union(of_costs)),
         Stage.TO_SETTLE: CHANGED,
-        Stage.SETTLED: ~CHANGED,
+        Stage.SETTLED: SETTLED,
         Stage.REJECTED: notice(Notice.State.REJECTED),
     }
     # A bare comparison is taken to be rare, and PostgreSQL would try every claim before sorting.

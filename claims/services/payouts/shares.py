@@ -18,7 +18,7 @@ from django.db.models import (
 )
 
 from claims.models import Claim, PaidTo, Payout, Recovery
-from claims.services.notices.claims import SETTLED
+from claims.models.claims import CHANGED
 from claims.services.payouts.accounts import AccountCheck, PayoutHold, Recipient, tomador_recipients
 from claims.services.payouts.balances import standing_payouts, sums
 from common.chunks import chunks
@@ -28,7 +28,7 @@ from policies.services.payments.deferral import deferred_owed
 from tariffs import rules
 
 OWED = Q(settled__gt=F("paid"))
-UNDER_REVIEW = ~SETTLED
+UNDER_REVIEW = CHANGED
 # A premium that was lowered may be one whose payment turned out never to have come.
 _UNFUNDED = Q(reason=Refund.Reason.ADJUSTMENT, payment=None) & Exists(
     Remesa.objects.filter(

@@ -1,18 +1,19 @@
 """Paying the indemnity, and the year in which the insured may challenge it."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 
 from django.db.models import Max
 from django.db.models.functions import Coalesce
 
 from claims.models import Claim, Notice, Settlement
+from claims.models.claims import CHANGED
 from claims.services.locks import lock_claims
 from claims.services.notices import deadlines
 from claims.services.notices.claim_facts import ClaimFacts, claim_facts
-from claims.services.notices.claims import SETTLED
 from common.chunks import chunks
-from office.deadline_sources import Due, Kind, Owner, Source, Status
+from office.deadline_sources import Due, Kind, Owner, Source, Status, met_or_open
 from office.models import Deadline
 from office.services.deadlines import refresh_chunk
 from policies.models import Application
@@ -23,9 +24,12 @@ from tariffs.wording.term_texts import TERMS
 PAY = Kind("pay_indemnity", TERMS["deadlines.pay_indemnity"], "claims:claim")
 CHALLENGE = Kind("challenge", TERMS["deadlines.challenge"], "claims:claim")
 
+# A parcel's harvest day, and its last covered day.
+CoverEnd = tuple[date | None, date | None]
+
 
 def refresh_indemnities(claim_ids: Sequence[int]) -> None:
-    """After settling or paying these locked claims: lighter than refreshing all their terms."""
+    """Refresh the deadlines that settling or paying these locked claims can move."""
     for chunk in chunks(claim_ids):
         refresh_chunk([SOURCE], chunk, history=False)
         waiting = Deadline.objects.open().filter(
@@ -45,16 +49,22 @@ def _derive(ids: Sequence[int]) -> Iterator[Due]:
             yield files[pk].due(CHALLENGE, day, (Status.INFORMATIVE, None), Owner.INSURED)
 
 
+def payment_deadline(
+    claim: ClaimFacts, ends: Iterable[CoverEnd], paid_on: date | None = None
+) -> Due | None:
+    """The term to pay runs from the last harvest. With none, the last covered day stands for it."""
+    ended_on = max(filter(None, (harvested or until for harvested, until in ends)), default=None)
+    day = ended_on and deadline_day(claim.terms, DeadlineKind.PAY_INDEMNITY, ended_on)
+    return claim.due(PAY, day, met_or_open(paid_on), Owner.POOL) if day else None
+
+
 def _payments(files: dict[int, ClaimFacts]) -> Iterator[Due]:
     """Owed from the first notice that stands, unless the claim is then settled at nothing."""
     awaited = _awaited(files)
     owing = {pk for pk, file in files.items() if file.settled or pk in awaited}
-    for pk, paid_on, ended_on in _harvest_ends(owing):
-        file = files[pk]
-        if ended_on and (day := deadline_day(file.terms, DeadlineKind.PAY_INDEMNITY, ended_on)):
-            is_paid = paid_on and pk not in awaited
-            standing = (Status.MET, paid_on) if is_paid else (Status.OPEN, None)
-            yield file.due(PAY, day, standing, Owner.POOL)
+    for (pk, paid_on), ends in _cover_ends(owing).items():
+        if due := payment_deadline(files[pk], ends, None if pk in awaited else paid_on):
+            yield due
 
 
 def _awaited(files: dict[int, ClaimFacts]) -> set[int]:
@@ -64,26 +74,29 @@ def _awaited(files: dict[int, ClaimFacts]) -> set[int]:
     return set(standing.values_list("claim", flat=True))
 
 
-def _harvest_ends(ids: set[int]) -> Iterator[tuple[int, date | None, date | None]]:
-    """A parcel with no harvest day counts its last covered day, and so does a cooperative.
+def _cover_ends(ids: set[int]) -> dict[tuple[int, date | None], list[CoverEnd]]:
+    """By claim, and the day on which it was paid.
 
-    Where that is not recorded, its valuation marks the campaign's end (condition 15.1).
+    A cooperative with no last day recorded ends its campaign with the valuation (condition 15.1).
     """
-    ends = Coalesce(
-        "application__parcels__harvested_on",
+    until = Coalesce(
         "application__parcels__cover_until",
         "application__cooperative__cover_until",
         "costs_appraisal__appraised_on",
     )
-    rows = Claim.objects.filter(pk__in=ids).values_list("pk", "paid_on")
-    return iter(rows.annotate(ended_on=Max(ends)))
+    claims = Claim.objects.filter(pk__in=ids)
+    rows = claims.values_list("pk", "paid_on", "application__parcels__harvested_on", until)
+    ends = defaultdict(list)
+    for pk, paid_on, harvested_on, last_day in rows:
+        ends[pk, paid_on].append((harvested_on, last_day))
+    return ends
 
 
 SOURCE = Source(
     Claim,
     (PAY, CHALLENGE),
     _derive,
-    watched=lambda: Claim.objects.exclude(SETTLED),
+    watched=lambda: Claim.objects.filter(CHANGED),
     lock=lock_claims,
     cite=article,
 )

@@ -22,8 +22,8 @@ from django.utils.translation import gettext_lazy as _
 
 from claims.methods import claim_part
 from claims.models import Appraisal, Claim, CostsAppraisal, Loss, Notice
+from claims.models.claims import CHANGED
 from claims.models.notices import UNCOVERED
-from claims.services.notices.claims import SETTLED
 from claims.services.notices.requests import suspending
 from policies.models import Application, Parcel
 from tariffs.models import Line
@@ -161,7 +161,7 @@ HOLDS = cast(Sequence[Hold], SimpleLazyObject(_all_holds))
 def due_claims(line: Line | None = None) -> QuerySet[Claim]:
     """The claims that were never settled, or have changed since they last were."""
     claims = Claim.objects.filter(application__line=line) if line else Claim.objects.all()
-    return claims.exclude(SETTLED)
+    return claims.filter(CHANGED)
 
 
 def ready_claims(line: Line, on: date) -> QuerySet[Claim]:

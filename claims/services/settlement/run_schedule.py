@@ -6,6 +6,7 @@ from django.db import IntegrityError
 
 from claims.models import RunItem, SettlementRun
 from claims.services.settlement.readiness import due_claims, ready_claims
+from claims.services.settlement.revisions import mark_overlooked_claims
 from claims.services.settlement.runs import Origin, start_run
 from tariffs.models import Line
 
@@ -19,6 +20,7 @@ def start_scheduled_runs(*, today: date) -> list[SettlementRun]:
     """
     started = []
     for line in Line.objects.exclude(current=None).select_related("current"):
+        mark_overlooked_claims(line)
         if origin := _reason_to_run(line, today):
             try:
                 started.append(start_run(line=line, on=today, today=today, by=None, origin=origin))

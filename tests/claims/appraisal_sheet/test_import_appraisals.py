@@ -119,12 +119,16 @@ def test_the_same_loss_twice_is_refused(member, load):
     assert cells(load(HAIL, HAIL)["errors"]) == [(3, "Pérdida (kg)")]
 
 
-def test_a_loss_out_of_cover_is_recorded_and_does_not_count(member, load):
+def test_a_loss_out_of_cover_is_rejected_and_does_not_count(member, load):
     load_line("vinedo-helada-1981")
     early = LATER | {"Fecha siniestro": "11/05/1993", "Fecha aviso": "12/05/1993"}
     result = load(HAIL, early, LATER | {"Riesgo": "helada."})
     assert cells(result["warnings"]) == [(2, "NIF"), (3, "Fecha siniestro"), (4, "Riesgo")]
-    assert (Notice.objects.filter(state="appraised").count(), indemnity()) == (3, 135_000)
+    grounds = Notice.objects.order_by("pk").values_list("state", "rejection_ground")
+    assert list(grounds) == [
+        ("appraised", ""), ("rejected", "loss_before_cover"), ("rejected", "loss_risk_uncovered"),
+    ]  # fmt: skip
+    assert indemnity() == 135_000
 
 
 def test_a_notice_given_on_screen_is_appraised_and_keeps_its_day(member, notify, load):
@@ -195,8 +199,8 @@ def test_a_farm_is_appraised_by_yield(insure, load):
     second = first | {"Nº parcela": "2", "Pérdida excluida (kg)": "100"}
     assert cells(load(first, second, line=code)["errors"]) == [(2, "Riesgo")]
     first |= {"Riesgo": "Sequía", "Fecha siniestro": "1/6/87", "Fecha aviso": "3/6/87"}
-    harvested = first | {"Fecha recolección": "2/6/87"}
-    assert cells(load(harvested, second, line=code)["errors"]) == [(2, "Fecha aviso")]
+    (slip,) = load(first | {"Riesgo": "Seqía"}, second, line=code)["errors"]
+    assert (slip["field"], slip["message"][-9:]) == ("Riesgo", "«Sequía»?")
     load(first, second, line=code)
     assert command("settle", code)["indemnity"] == "35000"
     assert load(first, second, line=code)["same"] == 1
