@@ -18,7 +18,8 @@ def submodules(package: str) -> list[ModuleType]:
 def collect(package: str, attribute: str) -> list[Any]:
     """Join the lists that the package's modules keep under one name."""
     # Not `getattr`, which would follow the table of moves and count a list twice.
-    return [item for module in submodules(package) for item in vars(module).get(attribute, ())]
+    found = (vars(module).get(attribute, ()) for module in submodules(package))
+    return [item for each in found if not isinstance(each, ModuleType) for item in each]
 
 
 def in_apps(name: str) -> list[str]:

@@ -48,7 +48,9 @@ def sunflowers(insure):
 
 def frosted_vines(insure):
     vines = invented.parcel(crop="uva-tinta", price=None, area_ha=Decimal(2))
-    entry = invented.entry(3, vines, modality="", signed_on=date(1981, 4, 1))
+    entry = invented.entry(
+        3, vines, vines._replace(parcel="3"), modality="", signed_on=date(1981, 4, 1)
+    )
     return insure(entry, line=load_line("vinedo-helada-1981"), paid_on=date(1981, 4, 1))[0]
 
 

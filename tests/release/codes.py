@@ -3,10 +3,10 @@
 import ast
 import re
 
-from common.discovery import collect_from_apps
 from django.apps import apps
 from django.conf import settings
 
+from common.wiring import wired
 from config.celery import app, beat_schedule
 from office.deadline_sources import kinds
 from office.services import jobs
@@ -43,7 +43,7 @@ def codes():
         "environment variable": [name for text in sources for name in VARIABLE.findall(text)],
         "beat entry": [f"{name}: {entry['task']}" for name, entry in beat_schedule().items()],
         "job kind": jobs._handlers,
-        "printout kind": [each.kind for each in collect_from_apps("services", "printouts")],
+        "printout kind": [each.kind for each in wired("PRINTOUTS")],
         "sheet kind": sheet_kinds(),
         "deadline kind": kinds(),
         "step code": _STEPS,

@@ -7,19 +7,21 @@ from unittest import mock
 from django.core.files.base import ContentFile
 from django.core.management import call_command
 from django.db import transaction
-from policies.services.printouts import RemesaList
 
 from claims.models import PayoutBatch
 from claims.services.dashboard.freshness import ask_for_rebuild
 from claims.services.payouts import jobs as payout_jobs
-from claims.tasks import books, closes
+from claims.tasks import books, closing
 from common.money import Currency
 from office.models import User
 from office.services import jobs
 from policies.models import Colectivo, Remesa, Tomador
-from policies.services import impact, large_remesas, printing, renewal_jobs, uploads
+from policies.services import printing, uploads
 from policies.services.bank import importing
-from policies.services.remesas import send_remesa
+from policies.services.declarations import impact, renewal_jobs
+from policies.services.documents.printouts import RemesaList
+from policies.services.payments import large_remesas
+from policies.services.remesas.sending import send_remesa
 from tariffs.models import Line, LineVersion
 from tariffs.rules import dump_steps
 from tariffs.wording import steps
@@ -75,7 +77,7 @@ def queue_every_kind():
     cereals = Line.objects.get(code="cereales-invierno-1986")
     ask_for_rebuild(cereals)
     books.ask_for_check(by=staff)
-    closes.ask_to_close(line=cereals, number=1, today=TODAY, by=manager)
+    closing.ask_to_close(line=cereals, number=1, today=TODAY, by=manager)
 
 
 def _queue_remesas(by):
