@@ -146,8 +146,10 @@ def _last_numbers(debt: str, ids: Collection[int]) -> dict[int, int]:
 def _payees(applications: Collection[int]) -> dict[int, dict[str, Recipient]]:
     found: dict[int, dict[str, Recipient]] = defaultdict(dict)
     payees = Payee.objects.filter(application__in=applications)
-    for row in payees.values_list("application", "kind", *Recipient._fields):
-        found[row[0]][row[1]] = Recipient(*row[2:])
+    for application, kind, *details in payees.values_list(
+        "application", "kind", *Recipient._fields
+    ):
+        found[application][kind] = Recipient(*details)
     return found
 
 
@@ -157,7 +159,7 @@ def _loans_left(applications: Collection[int]) -> dict[int, int]:
     loans = list(
         lenders.values_list("application", "nif", "outstanding", "application__claim__paid")
     )
-    if not (ids := [loan[0] for loan in loans]):
+    if not (ids := [application for application, *_rest in loans]):
         return {}
     payouts = standing_payouts().filter(claim__application__in=ids, paid_to=PaidTo.LENDER)
     rows = payouts.values_list("claim__application", "transfer__nif").annotate(total=Sum("amount"))

@@ -69,7 +69,7 @@ def restore(
     rows = void.annotate(displaced=Exists(rival) & Q(is_substitute=False)).values_list(
         "pk", "nif", "displaced"
     )
-    timely = [row for row in rows if row[0] not in late]
+    timely = [(pk, nif, displaced) for pk, nif, displaced in rows if pk not in late]
     audit_each(by, _DISPLACED, [(pk, nif) for pk, nif, displaced in timely if displaced])
     if ids := [pk for pk, _nif, displaced in timely if not displaced]:
         sent, reason = _move(ids, Application.State.SENT, _RESTORED, by), Adjustment.Reason.RESTORED

@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 from claims.forms.notices import parcels as picking
 from claims.models import Claim, DocumentRequest, Notice, Storm, Visit
 from claims.services.fieldwork.assignment import assign
-from claims.views.fieldwork import assignment
+from claims.views.fieldwork import assignment, visits
 from claims.views.notices import giving, lists, storms
 from claims.views.notices import pages as notices
 from claims.views.overview import claim as claim_page
@@ -63,13 +63,13 @@ def addresses(members, notify, adjuster):
     visit = Visit.objects.create(claim=claim, starts_at=now, warned_at=now)
     asked = DocumentRequest.objects.create(claim=claim, kind="documents", requested_on=now.date())
     keys = {p.name: [notice.pk] for p in notices.urlpatterns}
-    keys |= {p.name: [claim.pk] for p in claim_page.urlpatterns}
+    keys |= {p.name: [claim.pk] for p in claim_page.urlpatterns + visits.urlpatterns}
     keys |= dict.fromkeys(["report_storm", "harvest_colectivo", "colectivo_claims"], [colectivo.pk])
     keys |= dict.fromkeys(["give_notice", "harvest"], [application.pk])
     keys |= dict.fromkeys(["storm", "storm_notices", "complete_storm"], [storm.pk])
     keys |= {"storm_pdf": [storm.pk], "rejection_letter": [rejected.pk]}
     keys |= {"cancel_visit": [visit.pk], "documents_supplied": [asked.pk]}
-    modules = (assignment, lists, claim_page, notices, giving, storms)
+    modules = (assignment, visits, lists, claim_page, notices, giving, storms)
     assert set(keys) == {p.name for m in modules for p in m.urlpatterns if p.pattern.converters}
     return {name: url(name, *args) for name, args in keys.items()}
 
