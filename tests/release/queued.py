@@ -21,6 +21,7 @@ from policies.services.bank import importing
 from policies.services.declarations import impact, renewal_jobs
 from policies.services.documents.printouts import RemesaList
 from policies.services.payments import large_remesas
+from policies.services.remesas import sending_job
 from policies.services.remesas.sending import send_remesa
 from tariffs.models import Line, LineVersion
 from tariffs.rules import dump_steps
@@ -89,7 +90,7 @@ def _queue_remesas(by):
             tomador=colectivo.tomador, line=colectivo.line, application_ids=ids, today=TODAY, by=by
         ).payable
         transaction.set_rollback(True)
-    large_remesas.queue_sending(colectivo=colectivo, ids=ids, seen_payable=payable, by=by)
+    sending_job.queue_sending(colectivo=colectivo, ids=ids, seen_payable=payable, by=by)
     # The excess is the refund that the payout batch will take.
     large_remesas.queue_payment(
         remesas=[awaiting], paid_on=TODAY, executed_on=TODAY, letter_on=None, transfer=True,
