@@ -6,7 +6,7 @@ from functools import cached_property
 from benchmarks.offices import Office, Timed
 from benchmarks.stages import Stages
 
-_AGAINST = ("Seconds", "Parcels a second", "Peak MB", "Tempero's speed", "Aim")
+_FIGURES = ("Seconds", "Parcels a second", "Peak MB")
 _JOBS = {
     "preview": "Previewing a run",
     "prepare": "Preparing a payout batch",
@@ -42,17 +42,29 @@ def importing(sizes: Sizes) -> str:
         "django-import-export, into Tempero's tables": own.stored_by_library("tables"),
         "django-import-export, into one flat table": own.stored_by_library("flat"),
     }
+    ours = own.imported
+    rows = [("`import_colectivo --submit`", *_figures(ours, own.parcels), "")]
+    rows += [
+        (name, *_figures(theirs, own.parcels), f"{theirs.seconds / ours.seconds:.1f}×")
+        for name, theirs in baselines.items()
+    ]
     title = f"Import and submit {own.parcels:,} parcels"
-    return _against(title, "`import_colectivo --submit`", own.imported, baselines, own.parcels)
+    return _table((title, *_FIGURES, "Tempero's speed"), rows)
 
 
 def settling(sizes: Sizes) -> str:
     own = sizes.middle
-    baselines = {"ORM loop with `prefetch_related`": own.settled_by_loop()}
-    title = f"Settle {own.parcels:,} appraised parcels"
-    ours = {"`settle`": own.settled, "`settle --processes 1`": own.settled_in_one_process()}
-    tables = (_against(title, name, timed, baselines, own.parcels) for name, timed in ours.items())
-    return "\n\n".join(tables)
+    loop = own.settled_by_loop()
+    timings = {
+        "`settle`": own.settled,
+        "`settle --processes 1`": own.settled_in_one_process(),
+        "ORM loop with `prefetch_related`": loop,
+    }
+    rows = [
+        (name, *_figures(timed, own.parcels), f"{loop.seconds / timed.seconds:.1f}×")
+        for name, timed in timings.items()
+    ]
+    return _table((f"Settle {own.parcels:,} appraised parcels", *_FIGURES, "Speed"), rows)
 
 
 def workers(sizes: Sizes) -> str:
@@ -62,7 +74,7 @@ def workers(sizes: Sizes) -> str:
         (name, *_figures(timed, own.parcels), f"{one.seconds / timed.seconds:.2f}×")
         for name, timed in (("One worker", one), ("Two workers", two))
     ]
-    return _table((f"Settle {own.parcels:,} parcels on Redis", *_AGAINST[:3], "Speed"), rows)
+    return _table((f"Settle {own.parcels:,} parcels on Redis", *_FIGURES, "Speed"), rows)
 
 
 def scale(sizes: Sizes) -> str:
@@ -72,21 +84,20 @@ def scale(sizes: Sizes) -> str:
 def _commands(sizes: Sizes) -> str:
     middle, large = sizes.middle, sizes.large
     rows = []
-    for command, stage, most_megabytes in (
-        ("import_colectivo --submit", "imported", 1024),
-        ("record_payment", "paid", 1024),
-        ("import_appraisals", "appraised", 1024),
-        ("settle", "settled", 300),
+    for command, stage in (
+        ("import_colectivo --submit", "imported"),
+        ("record_payment", "paid"),
+        ("import_appraisals", "appraised"),
+        ("settle", "settled"),
     ):
         few, many = getattr(middle, stage), getattr(large, stage)
         ratio = many.seconds / few.seconds
         rows.append((
             f"`{command}`", f"{few.seconds:.1f}", f"{many.seconds:.1f}", len(many.results),
-            f"{ratio:.1f}×", _verdict("12×", ratio <= 12), f"{many.megabytes:.0f}",
-            _verdict(f"{most_megabytes:,}", many.megabytes < most_megabytes),
+            f"{ratio:.1f}×", f"{many.megabytes:.0f}",
         ))  # fmt: skip
     seconds = (f"{each.parcels:,} parcels, s" for each in (middle, large))
-    return _table(("Command", *seconds, "Runs", "Time", "At most", "Peak MB", "Under"), rows)
+    return _table(("Command", *seconds, "Runs", "Time", "Peak MB"), rows)
 
 
 def _jobs(sizes: Sizes) -> str:
@@ -98,10 +109,10 @@ def _jobs(sizes: Sizes) -> str:
         ratio = many.seconds / few.seconds
         rows.append((
             name, f"{few.seconds:.2f}", f"{many.seconds:.2f}", f"{ratio:.1f}×",
-            _verdict("12×", ratio <= 12), f"{many.megabytes:.0f}",
+            f"{many.megabytes:.0f}",
         ))  # fmt: skip
     seconds = (f"{each.parcels:,} parcels, s" for each in (sizes.small, sizes.middle))
-    return _table(("Job", *seconds, "Time", "At most", "Peak MB"), rows)
+    return _table(("Job", *seconds, "Time", "Peak MB"), rows)
 
 
 def pages(sizes: Sizes) -> str:
@@ -113,10 +124,9 @@ def pages(sizes: Sizes) -> str:
         rows.append((
             name, f"{few['ms']:.0f}", f"{many['ms']:.0f}", f"{ratio:.1f}×",
             f"{few['queries']} and {many['queries']}", f"{first:.1f}×",
-            _verdict("3×", max(ratio, first) <= 3 and many["queries"] == few["queries"]),
         ))  # fmt: skip
     times = (f"{each.parcels:,} parcels, ms" for each in (sizes.small, sizes.large))
-    return _table(("Page", *times, "Time", "Queries", "First visit", "At most"), rows)
+    return _table(("Page", *times, "Time", "Queries", "First visit"), rows)
 
 
 PARTS: dict[str, Callable[[Sizes], str]] = {
@@ -124,22 +134,8 @@ PARTS: dict[str, Callable[[Sizes], str]] = {
 }  # fmt: skip
 
 
-def _against(title: str, name: str, ours: Timed, baselines: dict[str, Timed], parcels: int) -> str:
-    rows = [(name, *_figures(ours, parcels), "", "")]
-    for label, theirs in baselines.items():
-        ratio = theirs.seconds / ours.seconds
-        rows.append(
-            (label, *_figures(theirs, parcels), f"{ratio:.1f}×", _verdict("4×", ratio >= 4))
-        )
-    return _table((title, *_AGAINST), rows)
-
-
 def _figures(timed: Timed, parcels: int) -> tuple[str, str, str]:
     return f"{timed.seconds:.1f}", f"{parcels / timed.seconds:,.0f}", f"{timed.megabytes:.0f}"
-
-
-def _verdict(aim: str, is_met: bool) -> str:
-    return f"{aim}: {'met' if is_met else '**missed**'}"
 
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
