@@ -2,6 +2,8 @@
 
 import ast
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -149,3 +151,19 @@ def test_an_unknown_method_is_taken_for_no_other():
         Method("guesswork")
     with pytest.raises(KeyError):
         method_label("guesswork")
+
+
+def test_the_parts_that_settling_loads_bring_no_library_for_papers():
+    script = """
+import sys, django
+django.setup()
+before = set(sys.modules)
+from claims.methods import claim_part
+from policies.methods import policy_part
+from tariffs.rules import Method
+for method in Method:
+    claim_part(method), policy_part(method)
+print(*{"reportlab", "PIL", "xlsxwriter"} & (set(sys.modules) - before))
+"""
+    done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True)
+    assert (done.returncode, done.stdout.strip()) == (0, ""), done.stderr

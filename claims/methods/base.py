@@ -1,17 +1,22 @@
 """What every indemnity method gives to field work, appraisals and settlement."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from django import forms
 from django.db.models import Q
 
-from common.sheets import Column
 from policies.models import Parcel
 from policies.services.declarations.facts import Facts
 from tariffs.rules import Appraisal, Findings, MethodPart, Terms
+
+if TYPE_CHECKING:
+    from common.sheets import Column
 
 # A hold's code, its text, and the claims that it holds on a day.
 OwnHold = tuple[str, object, Callable[[date], Q]]
@@ -21,6 +26,8 @@ _NEVER_REFUSED = ("losses", "stage_on", "false_cadastre")
 
 
 class ClaimMethod(MethodPart, ABC):
+    """Every process that settles loads it, so sheets and forms are imported where they are used."""
+
     # Why an appraisal of a parcel is refused; empty if the method takes them.
     why_no_appraisal: object = ""
     # Printed on a parcel's acta, and shown on its page while it has no amount.

@@ -1,30 +1,26 @@
 """A claim paid by the yield of the whole farm: every parcel is appraised, damaged or not."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
+from typing import TYPE_CHECKING
 
 from django import forms
 from django.db.models import Exists, OuterRef, Q
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from claims.forms.fieldwork.inspections import figure
 from claims.methods.base import ClaimMethod
-from claims.methods.crops import production_field
 from claims.models import Notice
-from claims.services.appraisal_sheet.columns import (
-    acta_columns,
-    kilos_column,
-    notice_columns,
-    place_columns,
-)
-from claims.services.appraisals.wording import label_of
 from claims.services.settlement.readiness import has_parcel, has_standing_notice
-from common.sheets import Column
 from policies.models import Parcel
 from policies.services.declarations.facts import Facts
 from tariffs import rules
+
+if TYPE_CHECKING:
+    from common.sheets import Column
 
 
 def _is_unappraised(on: date) -> Q:
@@ -47,21 +43,27 @@ class FarmYieldClaim(ClaimMethod):
 
     def sheet_columns(self, terms: rules.Terms) -> list[Column]:
         """Every parcel has its row, so a row need not give a notice."""
+        from claims.services.appraisal_sheet import columns as sheet
+
         return [
-            *place_columns(terms),
-            *(replace(column, required=False) for column in notice_columns(terms)),
-            kilos_column("final_kg", "Producción final (kg)", True, ["Producción real final"]),
-            kilos_column("excluded_kg", "Pérdida excluida (kg)"),
-            kilos_column("corrected_kg", "Producción corregida (kg)"),
-            *acta_columns(terms),
+            *sheet.place_columns(terms),
+            *(replace(column, required=False) for column in sheet.notice_columns(terms)),
+            sheet.kilos_column(
+                "final_kg", "Producción final (kg)", True, ["Producción real final"]
+            ),
+            sheet.kilos_column("excluded_kg", "Pérdida excluida (kg)"),
+            sheet.kilos_column("corrected_kg", "Producción corregida (kg)"),
+            *sheet.acta_columns(terms),
         ]
 
     def production_fields(self, terms: rules.Terms, parcel: Parcel) -> dict[str, forms.Field]:
+        from claims.methods.fields import figure_field, production_field
+
         lower = _("Only if the parcel could never have borne what was declared.")
         return {
             "final_kg": production_field("final_kg", parcel),
-            "excluded_kg": figure(label_of("excluded_kg")),
-            "corrected_kg": figure(label_of("corrected_kg"), help_text=lower),
+            "excluded_kg": figure_field("excluded_kg"),
+            "corrected_kg": figure_field("corrected_kg", lower),
         }
 
     def left_to_visit(self) -> Q:

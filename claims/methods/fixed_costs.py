@@ -1,6 +1,9 @@
 """A cooperative's claim: its costs and its members' results are valued, and no parcel is."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
@@ -9,10 +12,12 @@ from claims.methods.base import ClaimMethod
 from claims.services.cooperatives.holds import HOLDS
 from claims.services.cooperatives.values import load_cooperative_losses
 from common.errors import Refusal
-from common.sheets import Column
 from policies.models import Parcel
 from policies.services.declarations.facts import Facts
 from tariffs import rules
+
+if TYPE_CHECKING:
+    from common.sheets import Column
 
 
 class FixedCostsClaim(ClaimMethod):

@@ -1,23 +1,19 @@
 """A claim paid by the damage to each parcel: only those with a notice are appraised."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 from django import forms
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from claims.forms.fieldwork.inspections import figure
 from claims.methods.base import ClaimMethod
-from claims.methods.crops import production_field
-from claims.services.appraisal_sheet.columns import (
-    acta_columns,
-    kilos_column,
-    money_column,
-    notice_columns,
-    place_columns,
-)
-from claims.services.appraisals.wording import label_of
-from common.sheets import Column, Kind
 from policies.models import Parcel
 from tariffs import rules
+
+if TYPE_CHECKING:
+    from common.sheets import Column
 
 
 class ParcelDamageClaim(ClaimMethod):
@@ -26,14 +22,23 @@ class ParcelDamageClaim(ClaimMethod):
     needed_figures = ()
 
     def sheet_columns(self, terms: rules.Terms) -> list[Column]:
+        from claims.services.appraisal_sheet import columns as sheet
+
         own = _damage_columns(terms)
-        return [*place_columns(terms), *notice_columns(terms), *own, *acta_columns(terms)]
+        return [
+            *sheet.place_columns(terms),
+            *sheet.notice_columns(terms),
+            *own,
+            *sheet.acta_columns(terms),
+        ]
 
     def production_fields(self, terms: rules.Terms, parcel: Parcel) -> dict[str, forms.Field]:
+        from claims.methods.fields import figure_field, production_field
+
         fields = {"expected_kg": production_field("expected_kg", parcel)}
         if terms.threshold_base is not rules.ThresholdBase.DECLARED:
             whole = _("Leave it empty for the whole parcel.")
-            fields["affected_ha"] = figure(label_of("affected_ha"), help_text=whole)
+            fields["affected_ha"] = figure_field("affected_ha", whole)
         return fields
 
     def left_to_visit(self) -> None:
@@ -41,22 +46,25 @@ class ParcelDamageClaim(ClaimMethod):
 
 
 def _damage_columns(terms: rules.Terms) -> list[Column]:
+    from claims.services.appraisal_sheet import columns as sheet
+    from common.sheets import Column, Kind
+
     part = Column(
         "part", "Parte", Kind.CODE, max_length=40,
         help=_("A label for each separate surface that was hit. Give its own affected area."),
     )  # fmt: skip
     columns = [
         *([part] if terms.tests_parts_apart else []),
-        kilos_column("lost_kg", "Pérdida (kg)", True, ["Pérdidas (kg)", "Kilos perdidos"]),
-        kilos_column(
+        sheet.kilos_column("lost_kg", "Pérdida (kg)", True, ["Pérdidas (kg)", "Kilos perdidos"]),
+        sheet.kilos_column(
             "expected_kg", "Producción esperada (kg)", False, ["Producción real esperada"]
         ),
         Column("affected_ha", "Superficie afectada (ha)", Kind.NUMBER, min_value=0),
-        money_column("compensations", "Compensaciones", terms),
-        money_column("deductions", "Deducciones", terms),
+        sheet.money_column("compensations", "Compensaciones", terms),
+        sheet.money_column("deductions", "Deducciones", terms),
     ]
     if terms.pays_replanting:
-        columns.append(money_column("replanting", "Gastos de reposición", terms))
+        columns.append(sheet.money_column("replanting", "Gastos de reposición", terms))
     if terms.growth_stage:
         hint = _("The day the crop reached the growth stage that opens cover.")
         columns.append(Column("stage_on", "Fecha estado fenológico", Kind.DATE, help=hint))

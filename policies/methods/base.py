@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 
 class PolicyMethod(MethodPart, ABC):
+    """Every process that settles loads it, so the PDF library is imported where it is used."""
+
     @abstractmethod
     def require_colectivos(self) -> None:
         """Raises Refusal if its applications cannot be gathered in a colectivo."""

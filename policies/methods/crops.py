@@ -1,17 +1,20 @@
 """The doors and the papers that the methods which insure parcels have in common."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from datetime import date
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from django.utils.translation import gettext as _
 
-from common import pdf
 from policies.methods.base import PolicyMethod
 from policies.models import Application
-from policies.services.documents import parts
 from policies.services.documents.cover_wording import covered_risks
 from tariffs import rules, wording
+
+if TYPE_CHECKING:
+    from common import pdf
 
 
 class CropPolicy(PolicyMethod):
@@ -54,6 +57,8 @@ class CropPolicy(PolicyMethod):
         return [(_("holds the land as"), application.get_tenure_display())]
 
     def declared(self, application: Application) -> Iterator[pdf.Block]:
+        from policies.services.documents import parts
+
         return parts.parcels(application, with_cover=False)
 
     def statement(self) -> str:

@@ -1,13 +1,14 @@
 """A cooperative's own policy: it has its own form and steps, and declares costs, not parcels."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Mapping
 from datetime import date
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from django.utils.text import get_text_list
 from django.utils.translation import gettext as _
 
-from common import pdf
 from common.errors import Refusal
 from common.formats import format_number, format_units
 from policies.methods.base import PolicyMethod
@@ -16,11 +17,12 @@ from policies.models.cooperatives import COSTS
 from policies.services.cooperatives import progress
 from policies.services.cooperatives.values import load_cooperatives
 from policies.services.declarations.facts import Facts
-from policies.services.documents import parts
 from policies.services.documents.cover_wording import covered_risks, percent
-from policies.services.documents.receipts import is_provisional
 from tariffs import rules, wording
 from tariffs.catalogue.showing import figure
+
+if TYPE_CHECKING:
+    from common import pdf
 
 
 class FixedCostsPolicy(PolicyMethod):
@@ -74,6 +76,8 @@ class FixedCostsPolicy(PolicyMethod):
         return application.cooperative.cover_until
 
     def proviso(self, application: Application) -> str:
+        from policies.services.documents.receipts import is_provisional
+
         balance = application.cooperative.balance
         if is_provisional(application) or (balance and balance.owed):
             return _(
@@ -105,6 +109,9 @@ def _amount(terms: rules.Terms, own: rules.FixedCosts) -> Iterator[str]:
 
 
 def _figures(cover: CooperativeCover) -> Iterator[pdf.Block]:
+    from common import pdf
+    from policies.services.documents import parts
+
     asked = ("registered", "members_deliver_all", "loss_occurred", "costs_are_grape_only")
     answers = [
         (getattr(cover._meta.get_field(name), "verbose_name", name), getattr(cover, name))

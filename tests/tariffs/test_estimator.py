@@ -72,6 +72,15 @@ def test_a_loss_that_does_not_count_is_estimated_at_nothing_and_says_why():
     assert [each.amount for each in outside["deductions"] if each.amount] == [50_000]
 
 
+def test_each_method_says_where_payment_starts(client, adjuster):
+    client.force_login(adjuster)
+    codes = ("girasol-1993", "integral-uva-lanzarote-1987")
+    by_parcel, by_farm = (client.get(address(load_line(code).code)).text for code in codes)
+    assert "27.000" in by_parcel.partition("(1.000 kg)")[2][:120]
+    assert "8.000 kg. " in by_farm
+    assert ["una buena cosecha" in page for page in (by_parcel, by_farm)] == [False, True]
+
+
 def test_the_chart_jumps_at_the_threshold(estimate):
     points = estimate().loss["chart"]["data"]["datasets"][1]["data"]
     near = [point["y"] for point in points if 9.5 < point["x"] < 10.5]

@@ -1,4 +1,4 @@
-"""What the appraisals of parcels have in common, whatever the method."""
+"""The fields in kilos and hectares with which a method opens the appraisal form."""
 
 from django import forms
 from django.utils.translation import gettext as _
@@ -9,10 +9,14 @@ from common.formats import format_number
 from policies.models import Parcel
 
 
+def figure_field(name: str, hint: str = "") -> forms.Field:
+    return figure(label_of(name), help_text=hint)
+
+
 def production_field(name: str, parcel: Parcel) -> forms.Field:
     """A production in kilos, with the declared one beside it."""
     declared = _("Declared: %(kg)s kg on %(ha)s ha.") % {
         "kg": format_number(parcel.declared_kg),
         "ha": format_number(parcel.area_ha),
     }
-    return figure(label_of(name), help_text=declared)
+    return figure_field(name, declared)
