@@ -91,7 +91,7 @@ def test_an_office_survives_a_move_to_sqlite_and_back(user, photo, tmp_path, set
     result = restore_backup(tmp_path / "back.zip", replace=True)
 
     assert every_row() == before
-    assert every_definition() == schema, "A restore makes the same tables again."
+    assert every_definition() == schema, "A restore makes the same tables as `migrate`."
     assert photo.read_bytes() == PHOTO
     assert (result["previous_uploads"] / "claims" / photo.name).exists()
     assert Group.objects.create(name="new").pk == deleted + 1
@@ -99,18 +99,6 @@ def test_an_office_survives_a_move_to_sqlite_and_back(user, photo, tmp_path, set
         AuditEntry.objects.update(action="tampered")
     assert (tmp_path / "other" / "secret-key").read_text() == settings.SECRET_KEY
     assert (tmp_path / "out.zip").stat().st_mode & 0o077 == 0
-
-
-@pytest.mark.django_db
-def test_the_quick_build_makes_the_same_tables_as_migrate(request, tmp_path):
-    office = separate_office(tmp_path / "office")
-    if connection.vendor == "postgresql":
-        office["DATABASE_URL"] = request.getfixturevalue("postgres_cluster").url
-    tempero(office, "migrate")
-    listing = f"""c = connection.cursor(); c.execute({DEFINITIONS[connection.vendor]!r})"""
-    listing = f"import json; from django.db import connection; {listing}"
-    done = tempero(office, "shell", "-v0", "-c", f"{listing}; print(json.dumps(c.fetchall()))")
-    assert set(map(tuple, json.loads(done.stdout))) == every_definition()
 
 
 def test_an_office_moves_from_sqlite_to_an_empty_postgresql(backup, postgres_cluster, tmp_path):

@@ -16,7 +16,6 @@ from django.utils import timezone
 
 from config.home import INSTALLED
 from config.processes import is_listening
-from config.schema import create_tables
 from config.start import accounts, supervisor
 from office.models import User
 from office.services import health
@@ -46,7 +45,6 @@ class Command(BaseCommand):
         """Bring the database up to date, and return how to sign in."""
         self.say(f"Preparing the office in {settings.TEMPERO_HOME}")
         try:
-            create_tables()
             call_command("migrate", verbosity=0, interactive=False)
         except OperationalError as error:
             raise CommandError(f"Cannot use the database: {error}") from None

@@ -5,7 +5,6 @@ from django.core.management import BaseCommand, call_command
 from django.db import connection
 
 from benchmarks.harness.models import Comarca, Row
-from config.schema import create_tables
 from tariffs import places
 
 
@@ -13,7 +12,6 @@ class Command(BaseCommand):
     help = "Make an empty office, with the shipped lines and the baselines' own tables."
 
     def handle(self, **options: Any) -> None:
-        create_tables()
         call_command("migrate", verbosity=0)
         with connection.schema_editor() as editor:
             editor.create_model(Comarca)
