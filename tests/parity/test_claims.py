@@ -124,3 +124,15 @@ def test_a_misspelt_cause_is_refused_by_every_door_and_drought_keeps_its_exempti
     refused = program.post("notices", body | {"risk": "Seqía"})
     assert "Quería decir «Sequía»" in refused.json()["errors"][0]["message"]
     assert agreed(compare(application, drought("sequia")))[ANSWER] == [{ANSWER: 45_000}]
+
+
+def test_a_cause_too_long_to_store_is_refused_by_the_api_as_by_the_sheet(insure, program, tmp_path):
+    application, cause = vineyards(insure), "x" * 41
+    loss = Loss(cause, date(1987, 6, 1), date(1987, 6, 2))
+    with pytest.raises(AssertionError, match="el máximo es de 40 caracteres"):
+        Doors(None, program, tmp_path).command(application, [Findings(1, [loss], {"final_kg": 0})])
+    body = {"application_id": application.pk, "parcel": 1, "occurred_on": "1987-06-01"}
+    refused = program.post("notices", body | {"risk": cause})
+    assert refused.status_code == 422
+    assert "el máximo es de 40 caracteres" in refused.json()["errors"][0]["message"]
+    assert program.post("notices", body | {"risk": cause[:40]}).status_code == 201

@@ -12,11 +12,16 @@ from tariffs.models import Line
 OTHER_CAUSE = "otra-causa"
 # How alike, from 0 to 1, a name must be to one of the line's risks to be taken for a slip.
 _NEAR_MISS = 0.8
+# What the column can hold.
+_LONGEST = 40
 
 
 def tidy_cause(terms: rules.Terms, text: str) -> str:
     """The code of the cause named. A misspelt risk is refused: it would lose that risk's terms."""
-    return _known_code(terms, text) or text.strip().rstrip(".").lower()
+    code = _known_code(terms, text) or text.strip().rstrip(".").lower()
+    if len(code) > _LONGEST:
+        raise Refusal(_("Too long: at most %(limit)s characters.") % {"limit": _LONGEST}, "risk")
+    return code
 
 
 def read_cause(terms: rules.Terms, text: str) -> str:
