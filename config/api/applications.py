@@ -14,7 +14,8 @@ from common.errors import Refusal
 from policies.models import Application, Parcel
 from policies.models.declarations import AMOUNTS, LIVE
 from policies.services.declarations import discard_draft, quote, save_draft
-from policies.services.declarations.warnings import warnings_for
+from policies.services.declarations.review import EntryWarning
+from policies.services.declarations.warnings import find_warnings, warnings_of_one
 from policies.services.parties.insured import Details
 from tariffs import rules
 
@@ -41,7 +42,19 @@ class PricedParcel(BaseModel):
     cover_until: date | None
 
 
-class Quote(Amounts):
+class WarningDetail(BaseModel):
+    code: str = Field(description="Such as `low_yield`. More may be added.")
+    row: int | None = Field(description="The parcel's number, if it is about one.")
+    field: str
+    message: str
+
+
+class Warned(BaseModel):
+    warnings: list[str] = Field([], description="What to look into, though it refuses nothing.")
+    warning_details: list[WarningDetail] = Field([], description="The same, for a program to read.")
+
+
+class Quote(Warned, Amounts):
     parcels: list[PricedParcel]
     steps: list[Step]
 
@@ -82,6 +95,7 @@ class ApplicationSummary(Amounts):
     modality: str
     tenure: str
     attested: bool
+    attested_via: str = Field("", description="How the statement was given, if that is on record.")
     signed_on: date | None
     paid_on: date | None
     cover_from: date | None
@@ -90,10 +104,9 @@ class ApplicationSummary(Amounts):
     parcel_count: int
 
 
-class ApplicationDetail(ApplicationSummary):
+class ApplicationDetail(Warned, ApplicationSummary):
     parcels: list[DeclaredParcel]
     steps: list[Step]
-    warnings: list[str]
 
 
 class ApplicationFilter(OfInsured):
@@ -109,6 +122,7 @@ def _summary(application: Application) -> ApplicationSummary:
     own = fields_of(
         application, "id", "reference", "state", "revision", "modality", "tenure", "attested",
         "signed_on", "paid_on", "cover_from", "remesa_id", "insured_count", "parcel_count",
+        "attested_via",
     )  # fmt: skip
     insured = Insured(**fields_of(application.insured, *Details._fields, "pending_iban"))
     return ApplicationSummary(
@@ -124,18 +138,26 @@ def _parcel(parcel: Parcel, application: Application) -> DeclaredParcel:
     return DeclaredParcel(**cells)
 
 
+def _warned(warnings: list[EntryWarning]) -> dict[str, Any]:
+    details = [
+        WarningDetail(code=each.code, row=each.number, field=each.field, message=each.message)
+        for each in warnings
+    ]
+    return {"warnings": [each.text for each in warnings], "warning_details": details}
+
+
 def _detail(request: Call, application: Application) -> ApplicationDetail:
     parcels = list(application.parcels.all())
     warnings = []
     if application.state in LIVE:
-        warnings = warnings_for(
+        warnings = warnings_of_one(
             line=application.line, nif=application.nif, parcels=parcels, user=request.auth.user
         )
     return ApplicationDetail(
         **dict(_summary(application)),
         parcels=[_parcel(parcel, application) for parcel in parcels],
         steps=steps_of(application.receipt_steps, application.currency),
-        warnings=warnings,
+        **_warned(warnings),
     )
 
 
@@ -153,16 +175,18 @@ def _priced(number: int, parcel: rules.PricedParcel) -> PricedParcel:
 @router.post("/quotes", response=answers(200, Quote))
 def quote_declaration(request: Call, body: NewDeclaration) -> Quote:
     """The receipt that creating this application would give. Nothing is saved."""
-    line = named_line(request, body.line)
+    line, entry = named_line(request, body.line), body.entry()
     receipt = quote(
-        line=line, tomador=request.auth.tomador, entry=body.entry(), today=timezone.localdate()
+        line=line, tomador=request.auth.tomador, entry=entry, today=timezone.localdate()
     )
+    warnings = list(find_warnings(line=line, entries=[entry], user=request.auth.user))
     currency = line.currency
     return Quote(
         **{name: currency.plain(currency.to_units(getattr(receipt, name))) for name in AMOUNTS},
         currency=currency,
         parcels=[_priced(number, parcel) for number, parcel in enumerate(receipt.parcels, 1)],
         steps=steps_of(receipt.steps, currency),
+        **_warned(warnings),
     )
 
 

@@ -2,13 +2,12 @@
 
 from typing import Annotated
 
-from django.utils.translation import gettext as _
 from pydantic import Field, StrictBool
 
-from common.errors import Refusal
 from policies.models import Application
 from policies.services.declarations import Entry
 from policies.services.declarations.entries import MOST_PARCELS_DECLARED
+from policies.services.declarations.statement import Via
 from policies.services.parties.insured import Details
 from tariffs import rules
 from tariffs.case_input import Day, Number
@@ -70,17 +69,14 @@ class Declaration(Input):
     parcels: list[ParcelInput] = Field(min_length=1, max_length=MOST_PARCELS_DECLARED)
 
     def entry(self, draft: Application | None = None) -> Entry:
-        if self.signed_on and not self.attested:
-            raise Refusal(_("A signed declaration must carry this statement."), "attested")
-        # Only staff agree to a late signing, and only to the day that they saw.
-        agreed = bool(draft and draft.late_signing_agreed and draft.signed_on == self.signed_on)
         parcels = tuple(rules.Parcel(**dict(parcel)) for parcel in self.parcels)
         return Entry(
             Details(**dict(self.insured)),
-            rules.Declaration(parcels, self.modality, self.signed_on, late_signing_agreed=agreed),
+            rules.Declaration(parcels, self.modality, self.signed_on),
             tenure=self.tenure.value if self.tenure else "",
             draft_id=draft.pk if draft else None,
             attested=self.attested,
+            attested_via=Via.API,
         )
 
 

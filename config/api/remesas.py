@@ -8,11 +8,12 @@ from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from ninja import Query, Router
-from pydantic import Field
+from pydantic import Field, StrictBool
 
 from common.errors import Refusal
 from common.fields import units_or_refusal
 from policies.models import Colectivo, Remesa
+from policies.services.declarations.statement import Via
 from policies.services.declarations.states import SENT
 from policies.services.remesas.payment_terms import pay_by, pool_iban
 from policies.services.remesas.quotes import quote_remesa
@@ -45,12 +46,18 @@ class Sending(Drafts):
     expected_payable: Number | None = Field(
         None, description="If given, nothing is sent unless this is the total."
     )
+    attested: StrictBool | None = Field(
+        None,
+        description="For drafts that lack the statement that the crop is undamaged: true gives it, "
+        "and false refuses them. If it is left out, they are sent without it.",
+    )
 
 
 class RemesaQuote(Amounts):
     application_count: int
     insured_count: int | None
     bonus_pct: Figure
+    without_statement: int = Field(0, description="How many of them are not `attested`.")
     pay_by: date | None
 
 
@@ -115,6 +122,7 @@ def quote_sending(request: Call, body: Drafts) -> RemesaQuote:
         insured_count=quote.insured_count,
         bonus_pct=figure(quote.bonus_pct),
         pay_by=quote.pay_by,
+        without_statement=quote.without_statement,
     )
 
 
@@ -137,6 +145,8 @@ def send(request: Call, body: Sending, key: Key = None) -> RemesaDetail:
         line=line,
         application_ids=body.application_ids,
         seen_payable=units_or_refusal(body.expected_payable, line.currency, "expected_payable"),
+        attested=body.attested,
+        attested_via=Via.API,
         today=timezone.localdate(),
         by=request.auth.user,
     )

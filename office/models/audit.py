@@ -33,5 +33,5 @@ class AuditEntry(AppendOnly, models.Model):
 
     @property
     def text(self) -> str:
-        """The action in the reader's language."""
-        return gettext(self.action) % self.details
+        """The action in the reader's language. Each of its lines is a sentence."""
+        return ". ".join(map(gettext, self.action.split("\n"))) % self.details

@@ -35,6 +35,11 @@ def record_many(
     insert_rows(AuditEntry, _FIELDS, rows, user_id=by and by.pk, action=action, subject_type=kind)
 
 
+def joined(*actions: str) -> str:
+    """One action that tells of several things done at once. Empty ones are left out."""
+    return "\n".join(filter(None, actions))
+
+
 def history(subject: Model) -> QuerySet[AuditEntry]:
     return AuditEntry.objects.filter(
         subject_type=subject._meta.label_lower, subject_id=subject.pk

@@ -9,9 +9,10 @@ from common.fields import DayField, UploadField
 from common.formats import format_date, format_units
 from office.forms.base import Form, row
 from policies.models import BankLine, Payment, Remesa
-from policies.services.bank.certainty import due, last_day
+from policies.services.bank.certainty import due
 from policies.services.bank.reading import MOST_BYTES, quoted
 from policies.services.bank.suggestions import Suggestion, suggested_remesas
+from policies.services.payments.payment_days import last_day
 
 
 class StatementForm(Form):

@@ -12,8 +12,8 @@ from common.errors import Problem, Refusal
 from common.fields import DayField, NumberField
 from common.formats import format_number
 from office.forms.base import Form, row
-from policies.forms.declarations.form import STATEMENT
 from policies.models import Application, Parcel
+from policies.services.declarations.statement import STATEMENT, statement_problems
 from policies.services.endorsements.recording import substituted_days
 from tariffs import rules
 from tariffs.forms.parcels import ParcelForm, modality_choices
@@ -195,8 +195,8 @@ class SubstitutionForm(YieldsForm):
             return
         if self.cleaned_data.get("signed_on", True) is None:
             self.add_error("signed_on", self.fields["signed_on"].error_messages["required"])
-        if not self.cleaned_data["attested"]:
-            self.add_error("attested", _("A signed declaration must carry this statement."))
+        for problem in statement_problems(self.cleaned_data["attested"]):
+            self.add_error(problem.field, problem.message)
 
 
 class RefusalForm(Form):

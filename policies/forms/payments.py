@@ -5,17 +5,15 @@ from typing import Any
 
 from django import forms
 from django.db.models import Q, QuerySet
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from common.fields import DayField, MoneyField, UploadField
-from common.formats import format_date, format_units
+from common.formats import format_units
 from office.forms.base import Form, row
 from policies.models import Payment, Remesa
-from policies.services.declarations.open_lines import loaded_terms
-from policies.services.declarations.states import SENT
+from policies.services.payments.payment_days import late_payments, transfer_problems
 from policies.services.payments.slips import SLIP_KINDS
-from policies.services.remesas.payment_terms import pay_by
-from tariffs import rules
 
 
 def _remesa_label(remesa: Remesa) -> str:
@@ -100,8 +98,10 @@ class PaymentForm(Form):
         data["remesas"] = [self.remesa, *data.get("remesas", ())]
         data["transfer"] = data.pop("method", None) == Payment.Method.TRANSFER
         data["key"] = str(data.get("key"))
-        if data["transfer"] and not (data.get("executed_on") or data.get("letter_on")):
-            self._require_execution()
+        if data["transfer"] and "executed_on" not in self.errors:
+            days = {name: data.get(name) for name in ("executed_on", "letter_on")}
+            for problem in transfer_problems(data["remesas"], **days):
+                self.add_error(problem.field, problem.message)
         is_confirmed = data.pop("is_late", False)
         if not self.errors:
             self._ask_if_late(data, is_confirmed=is_confirmed)
@@ -110,25 +110,12 @@ class PaymentForm(Form):
     def _ask_if_late(self, data: dict[str, Any], *, is_confirmed: bool) -> None:
         """A slip of the finger must not cost anyone their cover."""
         days = {name: data[name] for name in ("paid_on", "executed_on", "letter_on")}
-        for remesa in data["remesas"]:
-            last = pay_by(remesa.line_id, remesa.applications.filter(SENT))
-            if last and (day := rules.payment_day(loaded_terms(remesa.line), **days)) > last:
-                self.fields["is_late"].widget = forms.CheckboxInput()
-                if not is_confirmed:
-                    text = _(
-                        "The payment counts on %(day)s, and %(remesa)s had to be paid by "
-                        "%(last)s. Check the day against the slip."
-                    )
-                    told = {"day": format_date(day), "remesa": remesa, "last": format_date(last)}
-                    self.add_error("is_late", text % told)
-
-    def _require_execution(self) -> None:
-        """Without it the order's day would count, and cover could start too soon."""
-        version = self.remesa.line.current
-        if version and version.terms.dates_transfers and "executed_on" not in self.errors:
-            self.add_error(
-                "executed_on", _("In this line, a transfer's payment day depends on it.")
-            )
+        today = timezone.localdate()
+        for late in late_payments(data["remesas"], amount=data["amount"], today=today, **days):
+            self.fields["is_late"].widget = forms.CheckboxInput()
+            if not is_confirmed:
+                advice = _("Check the day against the slip.")
+                self.add_error("is_late", f"{late.message} {advice}")
 
 
 class SlipForm(Form):

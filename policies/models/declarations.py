@@ -74,6 +74,14 @@ class Application(ReceiptColumns, Entered):
         USUFRUCTUARY = "usufructuary", _("Usufructuary")
         OTHER = "other", _("Other")
 
+    class AttestedVia(models.TextChoices):
+        FORM = "form", _("Stated to be undamaged on the insured's own form")
+        SHEET = "sheet", _("Stated to be undamaged for the whole sheet")
+        COMMAND = "command", _("Stated to be undamaged by the command that sent the sheet")
+        API = "api", _("Stated to be undamaged through the API")
+        SIGNING = "signing", _("Stated to be undamaged when the signatures were dated")
+        SENDING = "sending", _("Stated to be undamaged when it was sent")
+
     line = models.ForeignKey(
         Line, models.PROTECT, related_name="applications", verbose_name=_("line")
     )
@@ -116,6 +124,10 @@ class Application(ReceiptColumns, Entered):
     tenure = models.CharField(_("holds the land as"), max_length=15, choices=Tenure, blank=True)
     # The statement of general conditions 1 and 8.
     attested = models.BooleanField(_("crop stated to be undamaged"), default=False)
+    # Empty also where the statement was given and the record does not say how.
+    attested_via = models.CharField(
+        _("how it was stated"), max_length=7, choices=AttestedVia, blank=True, default=""
+    )
     late_signing_agreed = models.BooleanField(_("late signing agreed"), default=False)
     insured_count = models.PositiveIntegerField(_("insured when priced"), null=True, blank=True)
     claim_free_years = models.PositiveSmallIntegerField(_("plans without a loss"), default=0)

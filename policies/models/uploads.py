@@ -48,6 +48,8 @@ class Upload(Entered):
     job = models.ForeignKey(
         Job, models.SET_NULL, null=True, blank=True, related_name="+", verbose_name=_("job")
     )
+    # Whether whoever confirmed it gave the statement that its kind asks for.
+    attested = models.BooleanField(_("crop stated to be undamaged"), default=False)
     mapping = models.JSONField(_("corrected columns"), default=dict, blank=True)
     headings = models.JSONField(_("columns as understood"), default=list, blank=True)
     row_count = models.PositiveIntegerField(_("rows"), default=0)

@@ -4,10 +4,19 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from common.errors import Problem
 from common.sheets import Column
 from common.wiring import wired
 from policies.models import Upload
 from tariffs.models import Line
+
+
+@dataclass(frozen=True)
+class Statement:
+    """What whoever confirms a sheet is asked to state. `problems` judges their answer."""
+
+    text: object
+    problems: Callable[[bool | None], list[Problem]]
 
 
 @dataclass(frozen=True)
@@ -18,6 +27,7 @@ class SheetKind:
 
     Its result holds the counts `new`, `changed` and `same`, the first `changes`, and the sheet's
     remarks. `figures` words the rest of it, and `home` is where the upload started.
+    If its `statement` was given, `run` also gets `attested=True`.
     """
 
     code: str
@@ -28,6 +38,7 @@ class SheetKind:
     run: Callable[..., dict[str, Any]]
     figures: Callable[[dict[str, Any], Line], list[tuple[object, str]]]
     home: Callable[[Upload], str]
+    statement: Statement | None = None
 
 
 def sheet_kinds() -> dict[str, SheetKind]:

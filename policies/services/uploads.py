@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from common.chunks import Progress
-from common.errors import Refusal
+from common.errors import Refusal, refuse_any
 from common.plain import plain
 from common.sheets import Sheet, read_sheet
 from office.models import User
@@ -62,16 +62,19 @@ def check_again(*, upload: Upload, chosen: Mapping[str, str], today: date, by: U
             memory.save()
         upload.mapping |= corrected
         upload.state, upload.job = Upload.State.CHECKING, None
+        upload.attested = False
         upload.revision += 1
         upload.save()
     return _start_check(upload, today, by)
 
 
 @transaction.atomic
-def confirm(*, upload: Upload, revision: int, today: date, by: User) -> Upload:
-    """Import a checked sheet, at once or by a job.
+def confirm(
+    *, upload: Upload, revision: int, today: date, by: User, attested: bool | None = None
+) -> Upload:
+    """Import a checked sheet, at once if it is small and else as a job. Twice adds nothing.
 
-    A second confirmation finds the first one's work, and adds nothing.
+    `attested` answers the statement that its kind asks for, and is None if nobody was asked.
     """
     upload = _locked(upload.pk)
     if upload.state in (Upload.State.IMPORTING, Upload.State.IMPORTED):
@@ -79,8 +82,11 @@ def confirm(*, upload: Upload, revision: int, today: date, by: User) -> Upload:
     require_revision(upload.revision, revision)
     if upload.state != Upload.State.READY:
         raise Refusal(_("Only a sheet that was checked and has no errors can be imported."))
+    if statement := sheet_kinds()[upload.kind].statement:
+        refuse_any(statement.problems(attested))
+        upload.attested = bool(attested)
     upload.state, upload.job = Upload.State.IMPORTING, None
-    upload.save(update_fields=["state", "job"])
+    upload.save(update_fields=["state", "job", "attested"])
     if _is_small(upload):
         import_confirmed(upload_id=upload.pk, today=today, by=by)
     else:
@@ -184,6 +190,7 @@ def _work(
             by=by,
             dry_run=dry_run,
             progress=progress,
+            **({"attested": True} if upload.attested else {}),
         )
     except Refusal as refusal:
         problems = [problem._asdict() for problem in refusal.problems]

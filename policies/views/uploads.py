@@ -117,9 +117,12 @@ def correct_columns(request: HttpRequest, pk: int) -> HttpResponseBase:
 @allow(*DESK)
 def confirm(request: HttpRequest, pk: int, revision: int) -> HttpResponseBase:
     upload, today, user = _visible(request, pk), timezone.localdate(), signed_in(request)
+    attested = bool(request.POST.get("attested"))
     return run_action(
         request,
-        lambda: uploads.confirm(upload=upload, revision=revision, today=today, by=user),
+        lambda: uploads.confirm(
+            upload=upload, revision=revision, today=today, by=user, attested=attested
+        ),
         back=upload,
     )
 

@@ -57,7 +57,7 @@ def test_a_campaign_from_declaration_to_statement(
     follow(desk, "Subir una hoja de socios")
     upload(desk, COLECTIVO)
     shows(desk, "450.851 ptas")
-    upload_steps.confirm_sheet(desk)
+    upload_steps.confirm_members(desk)
 
     # The sheet's 450,851, and the typed member's premium less the 4 % that the colectivo now earns.
     steps.send_remesa(desk, 1993)

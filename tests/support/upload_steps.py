@@ -63,6 +63,12 @@ def confirm_sheet(page):
     page.get_by_role("link", name="Continuar").click()
 
 
+def confirm_members(page):
+    """A sheet of members also asks for their statement."""
+    page.get_by_label("Cada asegurado").check()
+    confirm_sheet(page)
+
+
 def import_messy_workbook(page):
     """The whole story: from the colectivo's page, back to it with the example's 24 drafts."""
     upload_sheet(page, messy_workbook())
@@ -70,4 +76,4 @@ def import_messy_workbook(page):
     expect(page.get_by_text("¿Quería decir «Mancha»?")).to_be_visible()
     upload_corrected(page, mend_marked_sheet(page))
     expect(page.get_by_text("450.851 ptas")).to_be_visible()
-    confirm_sheet(page)
+    confirm_members(page)

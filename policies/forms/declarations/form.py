@@ -15,15 +15,12 @@ from policies.forms.declarations.colectivos import ColectivoForm
 from policies.forms.parties.details import ContactForm
 from policies.models import Application
 from policies.services.declarations import Entry
+from policies.services.declarations.statement import STATEMENT, STATEMENT_OF_EACH, Via
 from policies.services.parties.insured import Details
 from tariffs import rules
 from tariffs.forms.parcels import ParcelForm, modality_choices, with_blank
 
 MOST_PARCELS = 2000
-STATEMENT = _(
-    "The insured states that the crop is undamaged, that no loss is imminent, and that no parcel "
-    "is of a kind that cannot be insured."
-)
 _WIDTHS = {
     "nif": 3, "name": 5, "phone": 4, "address": 4, "email": 4, "iban": 4, "modality": 4,
     "signed_on": 4, "tenure": 4, "late_signing_agreed": 12, "attested": 12,
@@ -91,10 +88,6 @@ class DeclarationForm(ContactForm):
             raise forms.ValidationError(message % {"most": MOST_PARCELS})
         return rows
 
-    def clean(self) -> None:
-        if self.cleaned_data.get("signed_on") and not self.cleaned_data.get("attested"):
-            self.add_error("attested", _("A signed declaration must carry this statement."))
-
     @cached_property
     def rows(self) -> list[ParcelForm]:
         self.is_valid()
@@ -120,13 +113,13 @@ class DeclarationForm(ContactForm):
         """All that could be read. It is the whole declaration when there are no `problems`."""
         parcels = tuple(self.priceable.values())
         data, draft = self.cleaned_data, self.draft
-        signed_on = data.get("signed_on")
-        still_agreed = bool(draft and draft.late_signing_agreed and draft.signed_on == signed_on)
+        # Only staff are shown the field.
+        agreed = data.get("late_signing_agreed")
         declaration = rules.Declaration(
             parcels,
             data.get("modality", ""),
-            signed_on,
-            late_signing_agreed=data.get("late_signing_agreed", still_agreed),
+            data.get("signed_on"),
+            late_signing_agreed=bool(agreed),
         )
         return Entry(
             Details._make(data.get(name, "") for name in Details._fields),
@@ -134,6 +127,8 @@ class DeclarationForm(ContactForm):
             tenure=data.get("tenure", ""),
             draft_id=draft.pk if draft else None,
             attested=data.get("attested", False),
+            attested_via=Via.FORM,
+            withdraws_late_signing=agreed is False,
         )
 
 
@@ -147,6 +142,10 @@ class StartForm(ColectivoForm):
             self.fields["tomador"].help_text = _("Leave it empty for an individual policy.")
 
 
+class StatementForm(Form):
+    attested = forms.BooleanField(label=STATEMENT, required=False)
+
+
 class SigningForm(Form):
     signed_on = DayField(label=_("Date of signing"))
-    attested = forms.BooleanField(label=STATEMENT)
+    attested = forms.BooleanField(label=STATEMENT_OF_EACH, required=False)

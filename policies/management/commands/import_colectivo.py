@@ -14,6 +14,7 @@ from common.sheets.outcome import describe_import
 from policies.models import Tomador
 from policies.services.colectivo_sheet import import_colectivo
 from policies.services.colectivo_sheet.upload import AMOUNT_LABELS, kind
+from policies.services.declarations.statement import Via
 from tariffs.services.books import line_for_code
 
 _LONGEST_NAME = 150
@@ -28,7 +29,11 @@ class Command(OfficeCommand):
         parser.add_argument("--tomador", required=True, metavar="NIF")
         parser.add_argument("--tomador-name", default="", metavar="NAME", help="if it is new")
         parser.add_argument("--dry-run", action="store_true", help="check and price; save nothing")
-        parser.add_argument("--submit", action="store_true", help="send them as a remesa")
+        parser.add_argument(
+            "--submit",
+            action="store_true",
+            help="send them as a remesa, stating for each insured that the crop is undamaged",
+        )
 
     def run(self, **options: Any) -> dict[str, Any]:
         line = line_for_code(options["line"])
@@ -44,6 +49,8 @@ class Command(OfficeCommand):
                 dry_run=options["dry_run"],
                 submit=options["submit"],
                 progress=progress,
+                attested=options["submit"],
+                attested_via=Via.COMMAND,
             )
         del result["changes"]  # Only a sample, for the preview on screen.
         return result

@@ -5,10 +5,11 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from common.commands import OfficeCommand, parse_amount_option, parse_date_option
-from common.errors import Refusal
+from common.errors import Problem, Refusal
 from common.fields import units_or_refusal
 from common.formats import format_date, format_money
 from policies.models import Application, Remesa
+from policies.services.payments.payment_days import late_payments
 from policies.services.payments.recording import record_payment
 from policies.services.sums import total
 
@@ -44,10 +45,12 @@ class Command(OfficeCommand):
         }
         paid_on = parse_date_option(options["on"])
         amount = units_or_refusal(parse_amount_option(options["amount"]), currency, "--amount")
+        today = timezone.localdate()
+        late = late_payments([remesa], amount=amount, today=today, paid_on=paid_on, **transfer)
         try:
             payment = record_payment(
                 remesas=[remesa], paid_on=paid_on, amount=amount,
-                today=timezone.localdate(), by=None, **transfer,
+                today=today, by=None, **transfer,
             )  # fmt: skip
         except Refusal as refusal:
             raise Refusal.of(
@@ -59,6 +62,7 @@ class Command(OfficeCommand):
             "state": remesa.state,
             "currency": currency,
             "payment_day": payment.counts_on,
+            "warnings": [Problem(each.message, "--on")._asdict() for each in late],
             "amount": currency.from_units(payment.amount),
             "outstanding": currency.from_units(remesa.outstanding),
             "on_account": currency.from_units(payment.unapplied),
@@ -76,4 +80,5 @@ class Command(OfficeCommand):
             _("Applications in force: %(in_force)s. Void: %(void)s."),
             _("Still to pay: %(outstanding)s. On account: %(on_account)s. To refund: %(refund)s."),
         )
-        return "\n".join(line % shown for line in lines)
+        warnings = [warning["message"] for warning in result["warnings"]]
+        return "\n".join([*(line % shown for line in lines), *warnings])

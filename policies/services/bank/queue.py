@@ -10,16 +10,15 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from common.errors import Refusal
-from common.formats import format_date, format_units
+from common.formats import format_units
 from office.models import User
 from office.services import audit
 from policies.models import BankLine, BankLink, Payment, Remesa
-from policies.services.bank.certainty import by_account, due, hand_payments, is_late
-from policies.services.declarations.open_lines import fresh_terms
+from policies.services.bank.certainty import due, hand_payments
 from policies.services.locks import lock_tomador
+from policies.services.payments.payment_days import by_account, late_payments
 from policies.services.payments.recording import record_payment, record_transfer
 from policies.services.sums import total
-from tariffs import rules
 
 State, Reason = BankLine.State, BankLine.Reason
 _MATCHED = gettext_noop("Bank movement of %(movement)s matched to payment %(payment)s")
@@ -62,7 +61,7 @@ def match_line(
         "letter_on": letter_on,
     }
     if not accept_late:
-        _refuse_late(remesas, dates)
+        _refuse_late(remesas, unspent(line), dates | {"today": today})
     payments = _pay(line, remesas, dates | {"refund_excess": refund_excess, "today": today}, by)
     _link(line, payments, by_hand=False, by=by)
     return payments
@@ -145,15 +144,10 @@ def _lock_queued(line: BankLine, documents: Sequence[Remesa | Payment]) -> None:
         raise Refusal(_("This movement is no longer in the queue."))
 
 
-def _refuse_late(remesas: Sequence[Remesa], dates: dict[str, Any]) -> None:
-    for part in by_account(remesas):
-        day = rules.payment_day(fresh_terms(part[0].line_id), **dates)
-        if is_late(part, day):
-            message = _(
-                "Its payment day would be %(day)s, which is late. Give the dates of the order "
-                "and the letter, or tick this box."
-            )
-            raise Refusal(message % {"day": format_date(day)}, "accept_late")
+def _refuse_late(remesas: Sequence[Remesa], amount: int, dates: dict[str, Any]) -> None:
+    for late in late_payments(remesas, amount=amount, **dates):
+        advice = _("Give the dates of the order and the letter, or tick this box.")
+        raise Refusal(f"{late.message} {advice}", "accept_late")
 
 
 def _pay(

@@ -8,7 +8,6 @@ from typing import Any
 
 from django.db import transaction
 from django.db.models import QuerySet
-from django.utils.translation import gettext as _
 
 from common.chunks import Progress, chunks, stage_of
 from common.errors import Refusal
@@ -22,7 +21,9 @@ from policies.models.declarations import AMOUNTS, LIVE
 from policies.services.colectivo_sheet.cautions import warn_of_entries
 from policies.services.colectivo_sheet.reading import EntryReader
 from policies.services.declarations import Change, Entry, Outcome, declare, version_in_use
+from policies.services.declarations.declare import require_collective
 from policies.services.declarations.pending_remesas import PendingRemesa
+from policies.services.declarations.statement import Via
 from policies.services.locks import lock_tomador
 from policies.services.parties.insured import Details
 from policies.services.parties.tomadores import check_tomador, register_tomador
@@ -53,15 +54,19 @@ def import_colectivo(
     dry_run: bool = False,
     submit: bool = False,
     progress: Progress | None = None,
+    attested: bool = False,
+    attested_via: str = Via.SHEET,
 ) -> dict[str, Any]:
     """Save a sheet's declarations as drafts or, with `submit`, send them as well.
 
     A `tomador` that is not saved yet is registered, but only along with its sheet.
+    `attested` gives the statement for all its signed declarations. Without it they have none.
     """
     _check(tomador)
     remarks = Remarks(sheet)
     reader = EntryReader(book_of(line), _stored(tomador, line), remarks)
-    entries = reader.read(remarks.rows(stage_of(progress, 0, _READING)))
+    rows = remarks.rows(stage_of(progress, 0, _READING))
+    entries = reader.read(rows, str(attested_via) if attested else "")
     saves = not (dry_run or remarks.has_errors)
     if not remarks.has_errors:
         warn_of_entries(line, entries, remarks, by)
@@ -93,8 +98,7 @@ def import_colectivo(
 
 
 def _check(tomador: Tomador) -> None:
-    if tomador.kind == Tomador.Kind.INDIVIDUAL:
-        raise Refusal(_("An individual policyholder cannot open a colectivo."), "tomador")
+    require_collective(tomador)
     if tomador.pk is None:
         check_tomador(nif=tomador.nif, kind=tomador.kind, field="tomador")
 

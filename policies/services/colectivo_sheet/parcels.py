@@ -6,13 +6,10 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from common.formats import format_number
 from common.parsing import shorten
 from common.sheets import Remarks
 from tariffs import places, rules
 
-# No legal limit: only a yield so small that it is more likely a slip of the pen.
-DOUBTFUL_YIELD = Decimal(100)
 _ZERO = Decimal(0)
 _LIST_SEPARATOR = re.compile(r"\s*[,;+/|]\s*|\s+[ye]\s+", re.IGNORECASE)
 
@@ -29,16 +26,11 @@ class ParcelReader:
         self._book = book
         self._remarks = remarks
         self._has_zones = bool(book.terms.zones)
-        self._sound_places: dict[tuple[str, str, str], tuple[int, int]] = {}
-        self._warned: set[tuple[int, str]] = set()
+        self._sound_places: dict[tuple[str, str], tuple[int, int]] = {}
 
     def read(self, row: Any) -> rules.Parcel:
-        where = self._sound_places.get((row.province, row.comarca, row.municipality))
+        where = self._sound_places.get((row.province, row.comarca))
         province, comarca = where or self._place(row)
-        if row.yield_kg_ha and row.yield_kg_ha < DOUBTFUL_YIELD:
-            message = _("A yield of %(kg)s kg/ha is very low. Check that it is in kilograms.")
-            kilos = format_number(row.yield_kg_ha)
-            self._remarks.warn(message % {"kg": kilos}, "yield_kg_ha", row.row)
         return rules.Parcel(
             province,
             comarca,
@@ -70,28 +62,8 @@ class ParcelReader:
             nearest = places.suggest_comarca(province.number, row.comarca or "")
             self._remarks.error(_suggesting(message, nearest), "comarca", row.row)
             return province.number, 0
-        where = province.number, comarca.number
-        if self._municipality_will_do(row, province, comarca.number):
-            self._sound_places[row.province, row.comarca, row.municipality] = where
+        where = self._sound_places[row.province, row.comarca] = province.number, comarca.number
         return where
-
-    def _municipality_will_do(self, row: Any, province: places.Province, comarca: int) -> bool:
-        given = row.municipality
-        if not given or places.find_municipality(province.number, given):
-            return True
-        message = _suggesting(
-            _("“%(value)s” is not a municipality of %(province)s.")
-            % {"value": given, "province": province.name},
-            places.suggest_municipality(province.number, given),
-        )
-        if self._book.tariff.needs_municipality(province.number, comarca):
-            self._remarks.error(message, "municipality", row.row)
-            return False
-        if (province.number, given) not in self._warned:
-            self._warned.add((province.number, given))
-            kept = _("The rate does not depend on it, so it is kept as written.")
-            self._remarks.warn(f"{message} {kept}", "municipality", row.row)
-        return True
 
     def _protections(self, text: str) -> tuple[str, ...]:
         known = self._book.terms.protections

@@ -55,7 +55,8 @@ class EntryReader:
 
         self._modality = modality
 
-    def read(self, rows: Iterable[Any]) -> list[Entry]:
+    def read(self, rows: Iterable[Any], attested_via: str = "") -> list[Entry]:
+        """With `attested_via`, the signed ones carry the statement given for them all."""
         for row in rows:
             # A row whose NIF is wrong stands alone, so that the rest of it is still checked.
             key = (row.nif or f"?{row.row}", self._modality(row.modality))
@@ -71,10 +72,12 @@ class EntryReader:
         entries = []
         while self._gathered:  # Each is freed as its entry is made.
             (nif, modality), own = self._gathered.popitem()
-            self._warn_of_repeats(own)
             declaration = rules.Declaration(tuple(own.parcels), modality, own.signed_on)
             tenure = tenures.get(own.tenure or "", "")
-            entries.append(Entry(self._insured[nif], declaration, tenure, tuple(own.rows)))
+            insured, attested = self._insured[nif], bool(attested_via and own.signed_on)
+            entries.append(
+                Entry(insured, declaration, tenure, tuple(own.rows), None, attested, attested_via)
+            )
         return entries[::-1]
 
     def _note_insured(self, nif: str, row: Any) -> None:
@@ -120,15 +123,6 @@ class EntryReader:
     @cached_property
     def _without_municipality(self) -> set[tuple[str, str]]:
         return set(self._stored.filter(parcels__municipality="").values_list("nif", "modality"))
-
-    def _warn_of_repeats(self, own: _Gathered) -> None:
-        if len(own.parcels) == 1:
-            return
-        first: dict[rules.Parcel, int] = {}
-        for parcel, row in zip(own.parcels, own.rows, strict=True):
-            if parcel.parcel and first.setdefault(parcel, row) != row:
-                message = _("This repeats row %(row)s, so the parcel is insured twice.")
-                self._remarks.warn(message % {"row": first[parcel]}, "parcel", row)
 
 
 def _letters(text: str) -> str:

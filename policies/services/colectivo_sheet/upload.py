@@ -10,7 +10,8 @@ from office.models import Role
 from policies.models import Colectivo, Upload
 from policies.services.colectivo_sheet import colectivo_columns, import_colectivo, used_columns
 from policies.services.colectivo_sheet.importing import book_of
-from policies.services.sheet_kinds import SheetKind
+from policies.services.declarations.statement import STATEMENT_OF_EACH, statement_problems
+from policies.services.sheet_kinds import SheetKind, Statement
 from tariffs.models import Line
 
 AMOUNT_LABELS = {
@@ -43,4 +44,5 @@ kind = SheetKind(
     run=import_colectivo,
     figures=_figures,
     home=_home,
+    statement=Statement(STATEMENT_OF_EACH, statement_problems),
 )

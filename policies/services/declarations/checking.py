@@ -17,6 +17,7 @@ from policies.services.declarations.entries import (
     Change,
     Entry,
     canonical,
+    suggesting_town,
     unstorable,
     version_in_use,
 )
@@ -42,6 +43,7 @@ class StoredApplication(NamedTuple):
     attested: bool
     is_ours: bool
     amounts: tuple[int, ...]
+    attested_via: str = ""
 
 
 class CheckedEntry(NamedTuple):
@@ -127,7 +129,7 @@ class EntryChecker:
         named = Q(nif__in=nifs) | Q(pk__in=drafts)
         rows = Application.objects.filter(named, line=self.line).values_list(
             "pk", "nif", "insurance_class", "signed_on", "is_substitute", "tomador_id",
-            "colectivo_id", "state", "revision", "tenure", "attested", *AMOUNTS,
+            "colectivo_id", "state", "revision", "tenure", "attested", "attested_via", *AMOUNTS,
         )  # fmt: skip
         ours = (self.tomador_id, self.insured_count is None)
         for pk, nif, kind, signed_on, is_substitute, tomador, colectivo, state, *rest in rows:
@@ -135,11 +137,11 @@ class EntryChecker:
                 if tomador == self.tomador_id:
                     self._ended[nif, kind, signed_on] = pk
             elif not is_substitute:
-                revision, tenure, attested, *sums = rest
+                revision, tenure, attested, via, *sums = rest
                 is_ours = (tomador, colectivo is None) == ours
                 self._holders[nif, kind] = pk
                 self._existing[pk] = StoredApplication(
-                    pk, state, revision, tenure, attested, is_ours, tuple(sums)
+                    pk, state, revision, tenure, attested, is_ours, tuple(sums), via
                 )
 
     def _check(self, entry: Entry, updates_drafts: bool) -> CheckedEntry:
@@ -163,13 +165,21 @@ class EntryChecker:
         history = self._histories.get(entry.insured.nif, _NO_HISTORY)
         declaration = rules.Declaration(
             given.parcels, given.modality, given.signed_on, self.insured_count,
-            history.claim_free_years, history.previous_premium, given.late_signing_agreed,
+            history.claim_free_years, history.previous_premium,
+            given.late_signing_agreed or bool(existing and self._is_still_agreed(entry, existing)),
             given.cooperative,
         )  # fmt: skip
-        receipt = self._price(declaration)
+        receipt = self._price(declaration, entry.missing_statement())
         amounts = receipt_amounts(receipt, self._currency)
         change = Change.CHANGED if existing else Change.NEW
         return CheckedEntry(entry, kind, change, amounts, existing, declaration, receipt)
+
+    def _is_still_agreed(self, entry: Entry, existing: StoredApplication) -> bool:
+        """Staff agree to a late signing only on the day that they saw."""
+        if entry.withdraws_late_signing or not existing.is_ours:
+            return False
+        stored = self._facts[existing.id].declaration
+        return stored.late_signing_agreed and stored.signed_on == entry.declaration.signed_on
 
     def _place(self, entry: Entry, kind: str, updates_drafts: bool) -> StoredApplication | None:
         """The application that this entry stands for, if the insured's one place is open to it."""
@@ -224,12 +234,21 @@ class EntryChecker:
         change = Change.SAME if member.updated(entry.insured) == member else Change.CHANGED
         return CheckedEntry(entry, kind, change, amounts, existing, facts.declaration, None)
 
-    def _price(self, declaration: rules.Declaration) -> rules.Receipt:
-        problems = list(unstorable(declaration, self.today))
+    def _price(self, declaration: rules.Declaration, problems: list[Problem]) -> rules.Receipt:
+        """Refuses with its own problems and with those given."""
+        problems += unstorable(declaration, self.today)
         try:
             receipt = rules.price(self._book, declaration)
         except rules.Refused as refused:
-            raise Refusal.of([*wording.problems(refused.faults), *problems]) from None
+            faults = (_suggesting(each, declaration) for each in wording.problems(refused.faults))
+            raise Refusal.of([*faults, *problems]) from None
         if problems:
             raise Refusal.of(problems)
         return receipt
+
+
+def _suggesting(problem: Problem, declaration: rules.Declaration) -> Problem:
+    if problem.field != "municipality" or not problem.row:
+        return problem
+    parcel = declaration.parcels[problem.row - 1]
+    return problem._replace(message=suggesting_town(problem.message, parcel))

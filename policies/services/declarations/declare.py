@@ -50,6 +50,11 @@ class Outcome:
         self.totals = dict(zip(AMOUNTS, map(sum, columns), strict=True))
 
 
+def require_collective(tomador: Tomador) -> None:
+    if tomador.kind == Tomador.Kind.INDIVIDUAL:
+        raise Refusal(_("An individual policyholder cannot open a colectivo."), "tomador")
+
+
 @transaction.atomic
 def open_colectivo(*, tomador: Tomador, line: Line, by: User | None) -> Colectivo:
     """The tomador's colectivo for the line, opened now if it had none."""
@@ -57,8 +62,7 @@ def open_colectivo(*, tomador: Tomador, line: Line, by: User | None) -> Colectiv
     if found := Colectivo.objects.filter(tomador=tomador, line=line).first():
         return found
     require_open_campaign(line.pk)
-    if tomador.kind == Tomador.Kind.INDIVIDUAL:
-        raise Refusal(_("An individual policyholder cannot open a colectivo."), "tomador")
+    require_collective(tomador)
     policy_method(version_in_use(line).terms).require_colectivos()
     colectivo = Colectivo.objects.create(tomador=tomador, line=line, entered_by=by)
     audit.record(by, gettext_noop("Colectivo opened"), colectivo)

@@ -16,8 +16,10 @@ from office.models import User
 from office.services import audit
 from policies.models import Application, Colectivo
 from policies.services.declarations import Entry, declare, version_in_use
+from policies.services.declarations.entries import future_signing
 from policies.services.declarations.facts import Facts, load_facts
 from policies.services.declarations.pricing import raise_revision
+from policies.services.declarations.statement import GIVEN, Via, statement_problems
 from policies.services.locks import lock_tomador
 from policies.services.parties.insured import Details
 from tariffs import rules, wording
@@ -60,10 +62,10 @@ def sign_drafts(
     signed_on: date,
     today: date,
     by: User | None,
+    attested: bool = True,
 ) -> int:
     """Date the unsigned ones, all or none, and count them. A date already there is kept."""
-    if signed_on > today:
-        raise Refusal(_("The signing date has not come yet."), "signed_on")
+    refuse_any(future_signing(signed_on, today) + statement_problems(attested))
     lock_tomador(colectivo.tomador_id)
     unsigned = drafts_of(colectivo, ids).filter(signed_on=None)
     problems: list[Problem] = []
@@ -78,8 +80,9 @@ def sign_drafts(
     refuse_any(_shortened(problems))
     if not logged:
         raise Refusal(_("None of these is an unsigned draft."))
-    audit.record_many(by, gettext_noop("Declaration signed on %(day)s"), Application, logged)
-    return raise_revision(unsigned, signed_on=signed_on, attested=True)
+    action = audit.joined(gettext_noop("Declaration signed on %(day)s"), GIVEN[Via.SIGNING])
+    audit.record_many(by, action, Application, logged)
+    return raise_revision(unsigned, signed_on=signed_on, attested=True, attested_via=Via.SIGNING)
 
 
 @transaction.atomic

@@ -14,6 +14,7 @@ from django.utils.translation import gettext_noop
 from common.errors import Problem, Refusal
 from common.formats import format_number
 from policies.models import Parcel
+from policies.services.declarations.statement import statement_problems
 from policies.services.parties.insured import Details
 from tariffs import places, rules
 from tariffs.models import Line, LineVersion
@@ -34,6 +35,8 @@ class Entry(NamedTuple):
 
     `rows` are the parcels' rows in a sheet; without them, problems carry the parcel's number.
     `draft_id` names the draft that it replaces. `tenure` and `attested` are kept if not given.
+    `attested_via` says where the statement was asked for; a signed entry must then carry it.
+    Staff's agreement to a late signing holds while the day is the same, unless it is withdrawn.
     """
 
     insured: Details
@@ -42,6 +45,12 @@ class Entry(NamedTuple):
     rows: Sequence[int] = ()
     draft_id: int | None = None
     attested: bool = False
+    attested_via: str = ""
+    withdraws_late_signing: bool = False
+
+    def missing_statement(self) -> list[Problem]:
+        is_asked = self.attested_via and self.declaration.signed_on
+        return statement_problems(self.attested if is_asked else None)
 
     def located(self, problems: Iterable[Problem]) -> list[Problem]:
         if not self.rows:
@@ -96,10 +105,24 @@ def canonical(terms: rules.Terms) -> Callable[[rules.Declaration], rules.Declara
     return tidy
 
 
+def future_signing(signed_on: date | None, today: date) -> list[Problem]:
+    if signed_on and signed_on > today:
+        return [Problem(_("The signing date has not come yet."), "signed_on")]
+    return []
+
+
+def suggesting_town(message: str, parcel: rules.Parcel) -> str:
+    """Adds the nearest municipality, if the parcel's is not one of its province."""
+    province, town = parcel.province, parcel.municipality
+    is_unknown = town and not places.find_municipality(province, town)
+    if is_unknown and (nearest := places.suggest_municipality(province, town)):
+        return f"{message} " + _("Did you mean “%(name)s”?") % {"name": nearest}
+    return message
+
+
 def unstorable(declaration: rules.Declaration, today: date) -> Iterator[Problem]:
     """Find what the rules would take, but the record could not hold truthfully."""
-    if declaration.signed_on and declaration.signed_on > today:
-        yield Problem(_("The signing date has not come yet."), "signed_on")
+    yield from future_signing(declaration.signed_on, today)
     if len(declaration.parcels) > MOST_PARCELS_DECLARED:
         message = _("A declaration takes up to %(most)s parcels.")
         yield Problem(message % {"most": format_number(MOST_PARCELS_DECLARED)}, "nif")

@@ -1,8 +1,9 @@
 """Writing checked entries, with their parcels and audit entries."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from itertools import chain, starmap
+from itertools import chain, groupby, starmap
 
 from django.utils.translation import gettext_noop
 
@@ -19,13 +20,14 @@ from policies.services.declarations.checking import CheckedEntry, EntryChecker
 from policies.services.declarations.entries import Entry
 from policies.services.declarations.pending_remesas import PendingRemesa, remesa_reference
 from policies.services.declarations.pricing import PARCEL_FIELDS, RECEIPT_FIELDS, parcel_rows
+from policies.services.declarations.statement import GIVEN, record_statement
 from policies.services.parties.insured import save_members
 from tariffs import rules
 
 _FIELDS = (
     "version_id", "insured_id", "nif", "modality", "insurance_class", "revision", "signed_on",
-    "tenure", "attested", "late_signing_agreed", "insured_count", "claim_free_years",
-    "previous_premium", "parcel_count", *RECEIPT_FIELDS,
+    "tenure", "attested", "attested_via", "late_signing_agreed", "insured_count",
+    "claim_free_years", "previous_premium", "parcel_count", *RECEIPT_FIELDS,
 )  # fmt: skip
 _ENTERED = gettext_noop("Declaration entered, with %(payable)s to pay")
 _ENTERED_AND_SENT = gettext_noop(
@@ -76,7 +78,19 @@ class EntryWriter:
             self._insert(new)
         if changed := [(pk, each) for pk, each in priced if each.existing]:
             self._replace(changed)
+        if len(priced) < len(checked):
+            self._attest([each for each in checked if not each.receipt])
         return ids
+
+    def _attest(self, unchanged: list[CheckedEntry]) -> None:
+        """A draft that is declared again just as it was may bring the statement that it lacked."""
+        lacking = defaultdict(list)
+        for each in unchanged:
+            if (via := _via(each)) and each.existing and not each.existing.attested:
+                lacking[via].append(each.existing.id)
+        for via, ids in lacking.items():
+            drafts = Application.objects.filter(pk__in=ids, state=Application.State.DRAFT)
+            record_statement(drafts, via=via, by=self._by)
 
     def _insert(self, new: _Numbered) -> None:
         sent = {"state": "sent", "remesa_id": self._batch.remesa_id} if self._batch else {}
@@ -108,15 +122,18 @@ class EntryWriter:
 
     def _log(self, action: str, applications: _Numbered, **details: str) -> None:
         worded = units_formatter(self._currency)
-        subjects = (
-            (
-                pk,
-                f"{Application.reference_of(pk)} {each.entry.insured.nif}",
-                {"payable": worded(each.amounts[-1]), **details},
+        # The statement shares the entry, so that a sheet writes one for each application.
+        for via, alike in groupby(applications, lambda numbered: _via(numbered[1])):
+            subjects = (
+                (
+                    pk,
+                    f"{Application.reference_of(pk)} {each.entry.insured.nif}",
+                    {"payable": worded(each.amounts[-1]), **details},
+                )
+                for pk, each in alike
             )
-            for pk, each in applications
-        )
-        audit.record_many(self._by, action, Application, subjects)
+            told = audit.joined(action, GIVEN.get(via, ""))
+            audit.record_many(self._by, told, Application, subjects)
 
 
 @contextmanager
@@ -128,6 +145,10 @@ def storing_many() -> Iterator[None]:
     early = checking_keys(Insured, Application, Parcel, not_those_to=Remesa)
     with writing_behind(), joining_by_key(), early:
         yield
+
+
+def _via(checked: CheckedEntry) -> str:
+    return checked.entry.attested_via if checked.entry.attested else ""
 
 
 def _values(checked: CheckedEntry, currency: Currency) -> tuple[object, ...]:
@@ -142,6 +163,7 @@ def _values(checked: CheckedEntry, currency: Currency) -> tuple[object, ...]:
         declaration.signed_on,
         entry.tenure or (existing.tenure if existing else ""),
         entry.attested or bool(existing and existing.attested),
+        _via(checked) or (existing.attested_via if existing else ""),
         declaration.late_signing_agreed,
         declaration.insured_count,
         declaration.claim_free_years,

@@ -1,80 +1,154 @@
-"""What should be looked into before accepting a declaration, though it does not refuse it."""
+"""What should be looked into before accepting a declaration, though it does not refuse it.
+
+A check is a function from a `Review` to its warnings, listed in `CHECKS`. It is given every entry
+at once, a million of them from a sheet, so it runs no query for each.
+"""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from decimal import Decimal
 
 from django.db.models import Q
 from django.utils.translation import gettext as _
 
-from common.text import fold
-from office.models import User
+from common.formats import format_number
+from office.models import Role, User
 from policies.models import Application, Parcel
-from policies.models.declarations import LIVE
-from tariffs import rules
+from policies.services.declarations.entries import Entry, canonical, suggesting_town
+from policies.services.declarations.facts import PARCEL_FACTS
+from policies.services.declarations.review import NAMED_IN_A_QUERY, EntryWarning, Review
+from policies.services.declarations.shared_parcels import shared_parcels
+from policies.services.parties.insured import Details
+from tariffs import places, rules
 from tariffs.models import Line
 
+# No legal limit: only a yield so small that it is more likely a slip of the pen.
+DOUBTFUL_YIELD = Decimal(100)
 # None keeps the place of a parcel that is still being typed.
 Parcels = Sequence[rules.Parcel | Parcel | None]
+
+
+def find_warnings(
+    *, line: Line, entries: Sequence[Entry], user: User | None
+) -> Iterator[EntryWarning]:
+    """They name only the applications that `user` may see. A command, with no user, sees all."""
+    review = Review(line, entries, user or User(role=Role.STAFF))
+    for check in CHECKS:
+        yield from check(review)
+
+
+def warnings_of_one(
+    *, line: Line, nif: str, parcels: Parcels, user: User, apart_from: int | None = None
+) -> list[EntryWarning]:
+    """Of a declaration that is stored or being typed. `apart_from` is the draft being edited."""
+    given = {number: _as_declared(each) for number, each in enumerate(parcels, 1) if each}
+    entry = Entry(Details(nif, ""), rules.Declaration(tuple(given.values())), draft_id=apart_from)
+    review = Review(line, [entry], user, numbers=list(given))
+    return [warning for check in CHECKS for warning in check(review)]
 
 
 def warnings_for(
     *, line: Line, nif: str, parcels: Parcels, user: User, apart_from: int | None = None
 ) -> list[str]:
-    """Warn of the insured's unpaid premiums, and of parcels that someone else declared.
-
-    They name only the applications that `user` may see. `apart_from` is one being edited.
-    """
-    shared = _shared_parcels(line, nif, parcels, user, apart_from)
-    return [*_unpaid_premiums(line, nif, user), *shared]
+    """`warnings_of_one`, as sentences for a page."""
+    found = warnings_of_one(line=line, nif=nif, parcels=parcels, user=user, apart_from=apart_from)
+    return [warning.text for warning in found]
 
 
-def _unpaid_premiums(line: Line, nif: str, user: User) -> Iterator[str]:
+def _as_declared(parcel: rules.Parcel | Parcel) -> rules.Parcel:
+    if isinstance(parcel, rules.Parcel):
+        return parcel
+    facts = {name: getattr(parcel, name) for name in PARCEL_FACTS}
+    return rules.Parcel(**facts | {"protections": tuple(parcel.protections.split())})
+
+
+def _unpaid_premiums(review: Review) -> Iterator[EntryWarning]:
+    line, entries = review.line, review.entries
     deferred = Q(state=Application.State.IN_FORCE, paid_on=None, deferred_until__isnull=False)
+    earlier = Line.objects.filter(plan_year__lt=line.plan_year, invented=line.invented)
     unpaid = Application.objects.filter(
-        Q(state=Application.State.SENT) | deferred,
-        nif=nif,
-        line__plan_year__lt=line.plan_year,
-        line__invented=line.invented,
+        Q(state=Application.State.SENT) | deferred, line__in=earlier
     )
-    visible = list(unpaid.visible_to(user).select_related("line"))
-    for each in visible:
-        yield _(
-            "The premium of %(reference)s (%(line)s) is still unpaid (general condition 9)."
-        ) % {"reference": each.reference, "line": each.line}
-    if unpaid.count() > len(visible):
-        yield _("The insured has an unpaid premium from an earlier plan (general condition 9).")
-
-
-def _shared_parcels(
-    line: Line, nif: str, parcels: Parcels, user: User, apart_from: int | None
-) -> Iterator[str]:
-    numbers = defaultdict(list)
-    for number, each in enumerate(parcels, 1):
-        if each and each.polygon and each.parcel:
-            key = each.province, each.polygon, each.parcel, fold(each.municipality)
-            numbers[key].append(number)
-    if not numbers:
+    if len(entries) <= NAMED_IN_A_QUERY:
+        unpaid = unpaid.filter(nif__in={entry.insured.nif for entry in entries})
+    debts = defaultdict(list)
+    for nif, pk, line_id in unpaid.order_by("pk").values_list("nif", "pk", "line_id").iterator():
+        debts[nif].append((pk, line_id))
+    if not debts:
         return
-    others = Parcel.objects.filter(
-        province__in={key[0] for key in numbers},
-        polygon__in={key[1] for key in numbers},
-        parcel__in={key[2] for key in numbers},
-        application__line=line,
-        application__state__in=LIVE,
-    ).exclude(Q(application__nif=nif) | Q(application=apart_from or 0))
-    holders: dict[int, int] = {}
-    rows = others.values_list("province", "polygon", "parcel", "municipality", "application_id")
-    for province, polygon, parcel, municipality, holder in rows:
-        for number in numbers.get((province, polygon, parcel, fold(municipality)), ()):
-            holders.setdefault(number, holder)
-    visible = Application.objects.visible_to(user).filter(pk__in=holders.values())
-    names = dict(visible.values_list("pk", "insured__name"))
-    for number, holder in sorted(holders.items()):
-        message = _("Parcel %(number)s: someone else has declared the same cadastral parcel.")
-        if holder in names:
-            message = _(
-                "Parcel %(number)s: %(name)s has declared the same cadastral parcel, in "
-                "%(reference)s."
-            )
-        reference = Application.reference_of(holder)
-        yield message % {"number": number, "name": names.get(holder), "reference": reference}
+    visible, lines = (
+        set(unpaid.visible_to(review.user).values_list("pk", flat=True)),
+        earlier.in_bulk(),
+    )
+    named = _("The premium of %(reference)s (%(line)s) is still unpaid (general condition 9).")
+    unnamed = _("The insured has an unpaid premium from an earlier plan (general condition 9).")
+    for entry in entries:
+        messages = (
+            named % {"reference": Application.reference_of(pk), "line": lines[line_id]}
+            if pk in visible
+            else unnamed
+            for pk, line_id in debts.get(entry.insured.nif, ())
+        )
+        for message in dict.fromkeys(messages):
+            yield review.warning("unpaid_premium", message, "nif", entry)
+
+
+def _repeated_parcels(review: Review) -> Iterator[EntryWarning]:
+    tidy = None
+    for entry in review.entries:
+        parcels = entry.declaration.parcels
+        if len(parcels) == 1:
+            continue
+        references = [each.parcel for each in parcels if each.parcel]
+        if len(set(references)) == len(references):
+            continue
+        tidy = tidy or canonical(review.book.terms)
+        first: dict[rules.Parcel, int] = {}
+        for at, parcel in enumerate(tidy(entry.declaration).parcels):
+            if parcel.parcel and (earlier := first.setdefault(parcel, at)) != at:
+                if entry.rows:
+                    message = _("This repeats row %(row)s, so the parcel is insured twice.")
+                    message %= {"row": entry.rows[earlier]}
+                else:
+                    message = _("This repeats parcel %(number)s, so it is insured twice.")
+                    message %= {"number": review.number(earlier)}
+                yield review.warning("repeated_parcel", message, "parcel", entry, at)
+
+
+def _low_yields(review: Review) -> Iterator[EntryWarning]:
+    for entry in review.entries:
+        for at, parcel in enumerate(entry.declaration.parcels):
+            if parcel.yield_kg_ha < DOUBTFUL_YIELD and parcel.yield_kg_ha > 0:
+                message = _("A yield of %(kg)s kg/ha is very low. Check that it is in kilograms.")
+                message %= {"kg": format_number(parcel.yield_kg_ha.normalize())}
+                yield review.warning("low_yield", message, "yield_kg_ha", entry, at)
+
+
+def _unknown_towns(review: Review) -> Iterator[EntryWarning]:
+    """Each is told once. Where the rate depends on the town, the rules refuse it instead."""
+    unknown = {
+        (province, town)
+        for province, town in review.towns
+        if town and places.find_province(province) and not places.find_municipality(province, town)
+    }
+    for entry in review.entries if unknown else ():
+        for at, parcel in enumerate(entry.declaration.parcels):
+            province, town = place = parcel.province, parcel.municipality
+            if place in unknown and not review.book.tariff.needs_municipality(
+                province, parcel.comarca
+            ):
+                unknown.remove(place)
+                message = _("“%(value)s” is not a municipality of %(province)s.")
+                message %= {"value": town, "province": places.province_name(province)}
+                kept = _("The rate does not depend on it, so it is kept as written.")
+                message = f"{suggesting_town(message, parcel)} {kept}"
+                yield review.warning("unknown_municipality", message, "municipality", entry, at)
+
+
+CHECKS: tuple[Callable[[Review], Iterator[EntryWarning]], ...] = (
+    _unpaid_premiums,
+    shared_parcels,
+    _repeated_parcels,
+    _low_yields,
+    _unknown_towns,
+)

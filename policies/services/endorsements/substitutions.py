@@ -36,6 +36,7 @@ class NewCrop(NamedTuple):
     signed_on: date
     modality: str
     yields: Mapping[int, Decimal]
+    attested_via: str = ""
 
 
 def can_substitute(application: Application) -> bool:
@@ -105,6 +106,7 @@ def _insure(
         raise Refusal(_("By that day the new crop's cover would have ended."), "signed_on")
     new = declare_successor(
         old, declaration, receipt, by=by, version_id=version.pk, is_substitute=True, attested=True,
+        attested_via=crop.attested_via,
         insurance_class=rules.insurance_class(version.terms, declaration.modality),
     )  # fmt: skip
     send_remesa(tomador=old.tomador, line=old.line, application_ids=[new.pk], today=today, by=by)

@@ -16,6 +16,7 @@ from tariffs import rules
 _INHERITED = (
     "line_id", "version_id", "tomador_id", "colectivo_id", "insured_id", "nif", "insurance_class",
     "tenure", "attested", "insured_count", "claim_free_years", "previous_premium", "is_substitute",
+    "attested_via",
 )  # fmt: skip
 _DECLARED = ("modality", "signed_on", "late_signing_agreed", "granted_yield_kg_ha")
 

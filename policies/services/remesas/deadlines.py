@@ -8,6 +8,7 @@ from django.db.models import Exists, Max, OuterRef, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from office.deadline_sources import Due, Kind, Owner, Source, Status
+from office.models import Deadline
 from policies.models import Application, Colectivo, Parcel
 from policies.services.declarations.open_lines import fresh_terms
 from policies.services.locks import lock_owners
@@ -41,6 +42,9 @@ def _due(
     else:
         due_on, state = None, Status.MET
         met_on = applications.aggregate(day=Max("signed_on"))["day"]
+        if kind is COLLECTIVE and met_on and not Deadline.objects.of(record).exists():
+            # A sheet that went straight to its remesa left no drafts to open it.
+            due_on = earliest_close(terms, applications)
     if due_on or met_on:
         yield Due(
             record.pk, kind.code, 0, due_on, state, met_on, Owner.INSURED, record.tomador_id,

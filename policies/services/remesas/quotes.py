@@ -12,6 +12,7 @@ from policies.models.declarations import AMOUNTS
 from policies.services.declarations.facts import load_facts
 from policies.services.declarations.open_lines import fresh_terms
 from policies.services.declarations.pricing import receipt_amounts
+from policies.services.declarations.statement import without_statement
 from policies.services.remesas.payment_terms import pay_by
 from policies.services.remesas.sending import Drafts, chosen_drafts, size_with
 from policies.services.sums import totals
@@ -28,6 +29,7 @@ class RemesaQuote(NamedTuple):
     bonus_pct: Decimal
     amounts: dict[str, int]
     pay_by: date | None
+    without_statement: int = 0
 
 
 def quote_remesa(colectivo: Colectivo, application_ids: Collection[int] | None) -> RemesaQuote:
@@ -51,6 +53,7 @@ def quote_remesa(colectivo: Colectivo, application_ids: Collection[int] | None) 
         rules.collective_bonus_pct(fresh_terms(colectivo.line_id), count),
         dict(sums),
         min(last_days, default=None),
+        sum(without_statement(part).count() for part in parts),
     )
 
 

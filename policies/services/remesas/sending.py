@@ -12,13 +12,20 @@ from django.utils.translation import gettext_noop
 from common.backlog import writing_behind
 from common.chunks import chunks
 from common.errors import Problem, Refusal, refuse_any
-from common.formats import format_date, format_units
+from common.formats import format_units
 from office.models import User
 from office.services import audit, deadlines
 from policies.models import Adjustment, Application, Colectivo, Remesa, Tomador
 from policies.services import ledger
+from policies.services.declarations.entries import future_signing
 from policies.services.declarations.pending_remesas import PendingRemesa
 from policies.services.declarations.pricing import raise_revision, reprice, requote_drafts
+from policies.services.declarations.statement import (
+    Via,
+    record_statement,
+    statement_problems,
+    without_statement,
+)
 from policies.services.declarations.states import BILLED, SENT
 from policies.services.locks import lock_tomador
 from policies.services.remesas.billing import adjust, audit_each, difference, issue_remesa
@@ -52,16 +59,23 @@ def send_remesa(
     today: date,
     by: User | None,
     seen_payable: int | None = None,
+    attested: bool | None = None,
+    attested_via: str = Via.SENDING,
 ) -> Remesa:
-    """Send the chosen drafts, or all the colectivo's. `seen_payable` is the total the user saw."""
+    """Send the chosen drafts, or all the colectivo's. `seen_payable` is the total the user saw.
+
+    `attested` answers for those that lack the statement. With None they go without it.
+    """
     lock_tomador(tomador.pk)
     _hold_campaign_open(line.pk)
     parts, colectivo = chosen_drafts(tomador, line, application_ids)
     signed_on = max(part.aggregate(day=Max("signed_on"))["day"] for part in parts)
-    if signed_on > today:
-        raise Refusal(
-            _("A draft is signed on %(day)s, still to come.") % {"day": format_date(signed_on)}
-        )
+    refuse_any(future_signing(signed_on, today))
+    for part in parts:
+        if attested:
+            record_statement(part, via=attested_via, by=by)
+        elif (problems := statement_problems(attested)) and without_statement(part).exists():
+            raise Refusal.of(problems)
     count = size_with(colectivo, parts)
     if count is not None:
         for part in parts:
@@ -97,8 +111,8 @@ def bill_batch(
         colectivo, by=by, pk=batch.remesa_id, colectivo=colectivo, insured_count=insured_count,
         on=facts["day"], application_count=facts["count"], **totals(sent),
     )  # fmt: skip
-    _note_sending(remesa, by)
     deadlines.refresh(Colectivo, [colectivo.pk])
+    _note_sending(remesa, by)
     return remesa
 
 

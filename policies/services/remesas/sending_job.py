@@ -27,12 +27,18 @@ def is_long_to_send(colectivo: Colectivo) -> bool:
 
 
 def queue_sending(
-    *, colectivo: Colectivo, ids: Collection[int] | None, seen_payable: int, by: User
+    *,
+    colectivo: Colectivo,
+    ids: Collection[int] | None,
+    seen_payable: int,
+    by: User,
+    attested: bool | None = None,
 ) -> Job:
     """Queue a job to send the chosen drafts, or all the colectivo's."""
     return jobs.enqueue(
         SEND, title=gettext_noop("Sending a remesa"), by=by, next_url=colectivo.get_absolute_url(),
         colectivo=colectivo.pk, ids=ids and list(ids), seen_payable=seen_payable,
+        attested=attested,
     )  # fmt: skip
 
 
@@ -42,6 +48,7 @@ def send(job: Job, *, today: date) -> dict[str, Any]:
     remesa = send_remesa(
         tomador=colectivo.tomador, line=colectivo.line, application_ids=job.arguments["ids"],
         seen_payable=job.arguments["seen_payable"], today=today, by=job.created_by,
+        attested=job.arguments.get("attested"),
     )  # fmt: skip
     job.next_url = remesa.get_absolute_url()
     return {"remesa": remesa.reference}

@@ -46,6 +46,7 @@ def sign(request: HttpRequest, pk: int) -> HttpResponseBase:
             colectivo=colectivo,
             ids=ids,
             signed_on=data["signed_on"],
+            attested=data["attested"],
             today=timezone.localdate(),
             by=signed_in(request),
         )

@@ -105,7 +105,8 @@ class DeclarationEditor:
 
     def _quote(self, form: DeclarationForm) -> HttpResponse:
         """Prices the parcels that are complete, so that the receipt grows with the form."""
-        entry, problems = form.entry(), form.problems()
+        entry = form.entry()
+        problems = form.problems() + entry.missing_statement()
         nif, numbers = entry.insured.nif, list(form.priceable)
         tomador = self._tomador(nif)
         receipt = None
@@ -113,7 +114,7 @@ class DeclarationEditor:
             receipt = quote(
                 line=self.line,
                 tomador=tomador,
-                entry=entry,
+                entry=entry._replace(attested_via=""),  # It is priced before the box is ticked.
                 today=timezone.localdate(),
                 collective=self.colectivo is not None,
             )

@@ -19,6 +19,7 @@ from office.models import Role
 from policies.forms.endorsements import CorrectionForm, SubstitutionForm
 from policies.models import Application, Endorsement
 from policies.services.declarations.facts import facts_of
+from policies.services.declarations.statement import Via
 from policies.services.endorsements import differences
 from policies.services.endorsements.corrections import can_correct, correct_error
 from policies.services.endorsements.recording import rehearse
@@ -123,7 +124,9 @@ def substitute(request: HttpRequest, pk: int) -> HttpResponse:
     application, today = visible_application(request, pk), timezone.localdate()
 
     def endorse(data: dict[str, Any]) -> Endorsement:
-        crop = NewCrop._make(data[name] for name in NewCrop._fields) if data["insures"] else None
+        crop = None
+        if data["insures"]:
+            crop = NewCrop(data["signed_on"], data["modality"], data["yields"], Via.FORM)
         given = {name: data[name] for name in ("numbers", "on", "reason", "revision")}
         return substitute_crop(
             application=application, new_crop=crop, today=today, by=signed_in(request), **given

@@ -18,8 +18,10 @@ from common.errors import Refusal
 from office.access import allow, signed_in
 from office.lists import BulkAction, DayColumn, ListPage, MoneyColumn, Table, selected_ids
 from office.models import Role
-from office.pages import run_action
+from office.pages import form_page, run_action
+from policies.forms.declarations.form import StatementForm
 from policies.models import Application, Colectivo, Remesa
+from policies.services.declarations.statement import STATEMENT_OF_EACH, without_statement
 from policies.services.remesas.quotes import quote_remesa
 from policies.services.remesas.sending import send_remesa
 from policies.services.remesas.sending_job import is_long_to_send, queue_sending
@@ -89,7 +91,13 @@ def send_colectivo(request: HttpRequest, pk: int) -> HttpResponseBase:
         if is_long_to_send(colectivo):
             by = signed_in(request)
             return redirect(
-                queue_sending(colectivo=colectivo, ids=ids, seen_payable=int(seen), by=by)
+                queue_sending(
+                    colectivo=colectivo,
+                    ids=ids,
+                    seen_payable=int(seen),
+                    by=by,
+                    attested=_attested(request),
+                )
             )
         return run_action(
             request, lambda: _send(request, colectivo, ids, int(seen)), done=_SENT, back=colectivo
@@ -103,6 +111,7 @@ def send_colectivo(request: HttpRequest, pk: int) -> HttpResponseBase:
         "colectivo": colectivo,
         "currency": colectivo.line.currency,
         "quote": quote,
+        "statement": STATEMENT_OF_EACH,
         "chosen": chosen,
         "left_out": drafts.count() - quote.applications,
         "unsigned": members(unsigned)[:10],
@@ -115,13 +124,29 @@ def send_policy(request: HttpRequest, pk: int) -> HttpResponseBase:
     policy = visible_application(request, pk)
     if policy.colectivo_id or not policy.parcel_count:
         raise Http404
+    if without_statement(Application.objects.filter(pk=pk, state=Application.State.DRAFT)).exists():
+        return form_page(
+            request,
+            StatementForm,
+            lambda _data: _send(request, policy, [pk], None),
+            title=_("Send for payment"),
+            submit=_("Send for payment"),
+            done=_SENT,
+            back=policy,
+            crumbs=[(policy, policy)],
+        )
     return run_action(request, lambda: _send(request, policy, [pk], None), done=_SENT, back=policy)
+
+
+def _attested(request: HttpRequest) -> bool:
+    return bool(request.POST.get("attested"))
 
 
 def _send(request: HttpRequest, owner: Any, ids: list[int] | None, seen: int | None) -> Remesa:
     return send_remesa(
         tomador=owner.tomador, line=owner.line, application_ids=ids,
         seen_payable=seen, today=timezone.localdate(), by=signed_in(request),
+        attested=_attested(request),
     )  # fmt: skip
 
 

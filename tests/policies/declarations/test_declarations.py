@@ -9,6 +9,7 @@ from policies.models import Application, Colectivo, Insured, Parcel
 from policies.services.declarations import discard_draft, quote, save_draft
 from policies.services.declarations.facts import facts_of
 from tariffs.services.loading import load_line
+from tests.support import invented
 from tests.support.invented import TODAY, entry, nif, parcel
 
 SURCHARGE = [{"name": "Reaseguro", "pct": 10}]
@@ -118,3 +119,16 @@ def test_the_form_neither_overwrites_a_draft_nor_saves_a_stale_edit(sunflower, t
 def test_a_line_without_its_tariff_takes_no_declaration(enrol):
     with pytest.raises(Refusal, match="1986"):
         enrol(entry(0, signed_on=date(1986, 4, 1)), line=load_line("uva-mesa-1986"))
+
+
+def test_an_agreed_late_signing_holds_for_its_day_until_withdrawn(enrol, close_on):
+    close_on(date(1993, 5, 1))
+    late = invented.entry()
+    enrol(late._replace(declaration=late.declaration._replace(late_signing_agreed=True)))
+    changed = invented.entry(0, invented.parcel(parcel="3"))
+    enrol(changed)
+    assert Application.objects.get().late_signing_agreed
+    other_day = invented.entry(signed_on=date(1993, 5, 4))
+    for refused in (other_day, late._replace(withdraws_late_signing=True)):
+        with pytest.raises(Refusal):
+            enrol(refused)

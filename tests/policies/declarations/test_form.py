@@ -61,7 +61,7 @@ def test_every_problem_comes_by_parcel_and_field(post, form_of, sunflower):
     rows = ROW | {"area_ha": "mucho"}, ROW | {"comarca": "77"}, ROW | {"yield_kg_ha": "-1"}
     answer = post(form_of(sunflower), *rows, nif="12345678A", attested="false")
     assert places(answer) == [
-        (None, "nif"), (None, "attested"), (1, "area_ha"), (3, "yield_kg_ha"), (2, "comarca"),
+        (None, "nif"), (1, "area_ha"), (3, "yield_kg_ha"), (None, "attested"), (2, "comarca"),
     ]  # fmt: skip
     assert not Application.objects.exists()
 

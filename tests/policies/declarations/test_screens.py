@@ -111,7 +111,7 @@ def test_warnings_name_nobody_from_another_tomador(
     address = url("application", enrol(mine, line=euro_sunflower).application_ids[0])
     client.force_login(clerk)
     page = text(client, address)
-    assert "otra persona ha declarado" in page
+    assert "Otra persona ha declarado" in page
     assert "prima sin pagar de un plan anterior" in page
     assert "Socio Inventado 5" not in page
     assert earlier.reference not in page

@@ -24,7 +24,7 @@ def test_a_clerk_sees_the_totals_and_a_double_click_sends_once(client, clerk, en
     client.force_login(clerk)
     review = client.get(url("send_colectivo", colectivo))
     assert (review.context["left_out"], Remesa.objects.count()) == (1, 0)
-    confirmed = {"payable": review.context["quote"].amounts["payable"]}
+    confirmed = {"payable": review.context["quote"].amounts["payable"], "attested": "on"}
     for _click in range(2):
         assert client.post(url("send_colectivo", colectivo), confirmed).status_code == 302
     assert Remesa.objects.get().application_count == 1
@@ -39,12 +39,12 @@ def test_chosen_drafts_are_reviewed_and_then_sent(client, clerk, enrol):
         url("send_colectivo", outcome.colectivo),
     )
     payable = client.post(address, chosen).context["quote"].amounts["payable"]
-    client.post(address, chosen | {"payable": payable})
+    client.post(address, chosen | {"payable": payable, "attested": "on"})
     assert Remesa.objects.get().applications.get().pk == outcome.application_ids[1]
 
 
 def test_staff_send_an_individual_policy(client, staff, enrol):
-    enrol(entry(), collective=False)
+    enrol(entry()._replace(attested=True), collective=False)
     policy = Application.objects.get()
     client.force_login(staff)
     assert url("send_policy", policy) in client.get(policy.get_absolute_url()).text

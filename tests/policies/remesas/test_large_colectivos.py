@@ -82,7 +82,10 @@ def run_twice():
 def test_sending_and_paying_are_jobs_that_act_once(client, staff, colectivo, balanced_books):
     client.force_login(staff)
     for _click in range(2):
-        client.post(reverse("policies:send_colectivo", args=[colectivo.pk]), {"payable": 14_310})
+        client.post(
+            reverse("policies:send_colectivo", args=[colectivo.pk]),
+            {"payable": 14_310, "attested": "on"},
+        )
     assert not Remesa.objects.exists()
     assert run_twice().next_url == (remesa := Remesa.objects.get()).get_absolute_url()
 

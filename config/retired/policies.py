@@ -1,0 +1,15 @@
+"""What the release offered of declarations and payments, and the product no longer uses."""
+
+from datetime import date
+
+from policies.models import Remesa
+from policies.services.payments.payment_days import last_day
+from policies.services.remesas.debts import debt_of
+
+# The sheet had no warnings past this many applications. It now has them at any size.
+MOST_APPLICATIONS = 2000
+
+
+def is_late(remesas: list[Remesa], day: date) -> bool:
+    last = last_day(debt_of(remesas).remesas)
+    return last is not None and day > last
