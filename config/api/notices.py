@@ -53,7 +53,7 @@ class NewNotice(Particulars):
 
     application_id: Count
     parcel: Count | None = Field(None, description="Its number. None for a cooperative's own loss.")
-    risk: Code = Field(description=f"One of the line's, or `{OTHER_CAUSE}`.")
+    risk: Code = Field(description=f"The line's, another line's (not covered), or `{OTHER_CAUSE}`.")
     occurred_on: Day
     notified_on: Day | None = Field(None, description=_TODAY_UNLESS_PAST)
     known_on: Day | None = None
