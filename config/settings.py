@@ -179,6 +179,10 @@ WHITENOISE_AUTOREFRESH = DEBUG or "runserver" in sys.argv
 
 # Uploads have no public address: views hand them out after checking who asks.
 MEDIA_ROOT = TEMPERO_HOME / "uploads"
+STORAGES = {
+    "default": {"BACKEND": "common.storage.Storage"},
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
 FILE_UPLOAD_PERMISSIONS = 0o600
 FILE_UPLOAD_DIRECTORY_PERMISSIONS = 0o700
 

@@ -1,7 +1,7 @@
 """The two ways a view calls a service: from a form, and from a button."""
 
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, HttpResponseNotAllowed, HttpResponseRedirect
@@ -15,6 +15,12 @@ from office.forms.base import FormMixin, describe
 
 # A record with `get_absolute_url`, a URL name or a URL.
 Place = Any
+
+
+class Unconfirmed(NamedTuple):
+    """What a form's `save` returns to show the form again, with more on its page."""
+
+    context: dict[str, Any]
 
 
 def form_page(
@@ -41,7 +47,10 @@ def form_page(
         form = form_class(**form_kwargs)
     elif (form := form_class(data=request.POST, files=request.FILES, **form_kwargs)).is_valid():
         try:
-            return _go_on(request, save(form.cleaned_data), done, back)
+            result = save(form.cleaned_data)
+            if not isinstance(result, Unconfirmed):
+                return _go_on(request, result, done, back)
+            context = (context or {}) | result.context
         except Refusal as refusal:
             form.add_refusal(refusal)
     page = {

@@ -8,13 +8,19 @@ from django.utils.translation import gettext_noop
 from common.formats import format_date, format_units
 from office.services import outbox
 from policies.models import Application
+from policies.services.declarations.corrections import is_being_corrected
 from policies.services.member_mail import Addressee, reachable, say, tell
 from tariffs import rules
 
 
 def tell_of_cover(applications: QuerySet[Application], terms: rules.Terms, day: date) -> None:
-    """Mail the insured of these applications that they are covered."""
-    tell(_cover_letter(member, terms, day) for member in reachable(applications))
+    """Mail these applications' insured that they are covered, unless a correction will."""
+    members = reachable(applications)
+    tell(
+        _cover_letter(member, terms, day)
+        for member in members
+        if not is_being_corrected(member.application_id)
+    )
 
 
 def _cover_letter(member: Addressee, terms: rules.Terms, day: date) -> outbox.Letter:
