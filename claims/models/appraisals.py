@@ -11,6 +11,7 @@ from claims.models.notices import Notice
 from common.columns import money_column, not_negative
 from office.models import Entered
 from policies.models import Parcel
+from policies.models.imported import Imported
 from policies.models.walls import TomadorQuerySet
 
 KILOS: dict[str, Any] = {"max_digits": 15, "decimal_places": 4}
@@ -31,7 +32,7 @@ FIGURES = (
 )  # fmt: skip
 
 
-class Appraisal(Entered):
+class Appraisal(Imported, Entered):
     """What the adjuster found on one parcel. Its harvest dates are the parcel's own."""
 
     class Agreement(models.TextChoices):

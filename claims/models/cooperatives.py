@@ -14,6 +14,7 @@ from common.columns import money_column, not_negative
 from office.models import Entered
 from policies.models import CooperativeMember
 from policies.models.cooperatives import COSTS, KILOS, CostColumns
+from policies.models.imported import Imported
 from policies.models.walls import TomadorQuerySet
 
 
@@ -33,7 +34,7 @@ class LossEstimate(models.Model):
         return Notice.reference_of(self.notice_id)
 
 
-class MemberResult(models.Model):
+class MemberResult(Imported):
     """What the actas of a member's own policy say. Without one, the declared kilos stand."""
 
     member = models.OneToOneField(

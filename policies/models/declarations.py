@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from common.columns import StepsField, money_column, not_negative
 from common.money import Currency
 from office.models import Entered
+from policies.models.imported import Imported
 from policies.models.parties import HasAccount, Insured, Tomador
 from policies.models.receipts import ReceiptColumns
 from policies.models.walls import TomadorQuerySet
@@ -56,7 +57,7 @@ class Colectivo(Entered):
         return f"C-{self.pk:05d}"
 
 
-class Application(ReceiptColumns, Entered):
+class Application(ReceiptColumns, Imported, Entered):
     """One insured's declaration for one line and class, with its receipt and its cover."""
 
     class State(models.TextChoices):

@@ -10,6 +10,7 @@ from common.identifiers import format_iban
 from common.text import fold
 from common.tuning import SearchedByName
 from office.models import Entered, User
+from policies.models.imported import Imported
 from policies.models.walls import TomadorQuerySet
 
 
@@ -92,7 +93,7 @@ class Clerk(models.Model):
         return str(self.user)
 
 
-class Insured(SearchedByName, Party):
+class Insured(SearchedByName, Imported, Party):
     """A farmer as one tomador knows them.
 
     Each tomador has its own record of a NIF, so none can read or change what another entered.
