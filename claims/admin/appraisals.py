@@ -1,6 +1,6 @@
 from django.contrib import admin
 
-from claims.models import Acta, Appraisal, Dispute, Inspection, Photo
+from claims.models import Acta, Appraisal, Dispute, Inspection, Photo, ServedActa
 from office.admin.base import ReadOnlyAdmin
 
 
@@ -35,4 +35,11 @@ class ActaAdmin(ReadOnlyAdmin):
 class DisputeAdmin(ReadOnlyAdmin):
     list_display = ("__str__", "opened_on", "name_by", "closed_on", "outcome")
     list_filter = ("outcome",)
+    search_fields = ("claim__application__nif",)
+
+
+@admin.register(ServedActa)
+class ServedActaAdmin(ReadOnlyAdmin):
+    list_display = ("__str__", "served_at", "means", "state")
+    list_filter = ("state",)
     search_fields = ("claim__application__nif",)

@@ -44,6 +44,7 @@ class AppraisalForm(FieldForm):
         notices: Sequence[Notice],
         losses: Sequence[LossFinding] = (),
         corrects: bool = False,
+        adds: bool = False,
         **kwargs: Any,
     ) -> None:
         super().__init__(*args, **kwargs)
@@ -55,6 +56,11 @@ class AppraisalForm(FieldForm):
         if corrects:
             label = _("Why the signed acta is corrected")
             self._group("", {"reason": forms.CharField(label=label, max_length=200)})
+        elif adds:
+            label = _("Why the signed acta is corrected")
+            hint = _("Only if you change figures that were already signed.")
+            why = forms.CharField(label=label, max_length=200, required=False, help_text=hint)
+            self._group("", {"reason": why})
         self._group("", self.opening() | self.method.production_fields(terms, parcel))
         self._add_losses(losses)
         self._add_rare_figures()

@@ -1,4 +1,4 @@
-from claims.models.actas import Acta
+from claims.models.actas import Acta, ServedActa
 from claims.models.appraisals import Appraisal, Loss
 from claims.models.batches import BatchFile, BatchItem, PaidTo, PayoutBatch, Transfer
 from claims.models.checks import BooksCheck
@@ -44,6 +44,7 @@ __all__ = [
     "Photo",
     "RunChunk",
     "RunItem",
+    "ServedActa",
     "Settlement",
     "SettlementRun",
     "Side",

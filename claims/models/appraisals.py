@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from claims.models.claims import Claim
 from claims.models.notices import Notice
@@ -40,6 +41,8 @@ class Appraisal(Imported, Entered):
         AGREED = "agreed", _("Agreed")
         DISPUTED = "disputed", _("Disputed")
         FINAL = "final", _("Final")
+        # Its figures are blank, and it counts as no appraisal. The row stays for its actas.
+        WITHDRAWN = "withdrawn", pgettext_lazy("appraisal", "Withdrawn")
 
     class Samples(models.TextChoices):
         SUFFICIENT = "sufficient", _("Left as required")
@@ -62,6 +65,8 @@ class Appraisal(Imported, Entered):
     )
     # Raised whenever the findings change: the insured's answer is to one revision.
     revision = models.PositiveIntegerField(_("revision"), default=1)
+    # Once a later loss is added: the notices whose figures were agreed or final, by which of those.
+    bound = models.JSONField(_("figures already signed"), null=True, editable=False)
 
     expected_kg = models.DecimalField(_("expected production (kg)"), **KILOS, **OPTIONAL)
     affected_ha = models.DecimalField(

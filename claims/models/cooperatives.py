@@ -79,6 +79,8 @@ class CostsAppraisal(CostColumns, Entered):
     agreement = models.CharField(
         _("agreement"), max_length=10, choices=Appraisal.Agreement, default="pending"
     )
+    # Once a later loss is added: whether the earlier figures were agreed or final.
+    bound = models.CharField(_("figures already signed"), max_length=10, blank=True, default="")
 
     objects = TomadorQuerySet["CostsAppraisal"].as_manager()
 

@@ -33,6 +33,7 @@ class Dispute(Entered):
         DEFAULT = "default", _("One side named no expert, and is bound by the other's report")
         AGREEMENT = "agreement", _("The two experts agreed")
         MAJORITY = "majority", _("The three experts decided by majority")
+        ANNULLED = "annulled", _("The Agrupación reopened or withdrew the appraisal")
 
     TOMADOR: ClassVar[str] = "claim__application__tomador"
     ADJUSTER: ClassVar[str] = "claim__adjuster"
@@ -90,7 +91,7 @@ class Dispute(Entered):
 
 
 class Expert(Entered):
-    """The expert that one side named in a dispute. Once named, they cannot withdraw."""
+    """The expert that one side named in a dispute. One who is replaced stays on record."""
 
     dispute = models.ForeignKey(
         Dispute,
@@ -104,17 +105,29 @@ class Expert(Entered):
     named_on = models.DateField(_("named on"))
     court = models.CharField(_("court that named them"), max_length=150, blank=True)
     fee = models.PositiveBigIntegerField(_("fees"), **OPTIONAL)
+    withdrawn_on = models.DateField(_("withdrawn on"), **OPTIONAL)
+    withdrawal_reason = models.TextField(_("reason"), blank=True, default="")
+    # By key, since a report's own row never changes.
+    withdrawn_reports = models.JSONField(_("reports withdrawn"), default=list, editable=False)
 
     class Meta:
         verbose_name = _("expert")
         verbose_name_plural = _("experts")
         ordering = ["side"]
         constraints = [
-            models.UniqueConstraint(fields=["dispute", "side"], name="one_expert_a_side")
+            models.UniqueConstraint(
+                fields=["dispute", "side"],
+                condition=models.Q(withdrawn_on=None),
+                name="one_acting_expert_a_side",
+            )
         ]
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def standing_reports(self) -> list["ExpertReport"]:
+        return [each for each in self.reports.all() if each.pk not in self.withdrawn_reports]
 
 
 class ExpertReport(AppendOnly, Entered):

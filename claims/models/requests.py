@@ -30,6 +30,7 @@ class DocumentRequest(Entered):
     # Empty where the line sets no term.
     due_on = models.DateField(_("to be supplied by"), null=True, blank=True)
     supplied_on = models.DateField(_("supplied on"), null=True, blank=True)
+    withdrawn_on = models.DateField(_("withdrawn on"), null=True, blank=True)
 
     objects = TomadorQuerySet["DocumentRequest"].as_manager()
 

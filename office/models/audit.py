@@ -1,11 +1,44 @@
+from typing import Any, NamedTuple
+
+from django.apps import apps
+from django.core.exceptions import FieldDoesNotExist
 from django.db import models
 from django.utils import timezone
+from django.utils.text import capfirst
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from common.append_only import AppendOnly
+from common.formats import format_value
 
 from .users import User
+
+
+class ChangedValue(NamedTuple):
+    """One value before and after a change, in the reader's language."""
+
+    label: str
+    old: str
+    new: str
+
+    def __str__(self) -> str:
+        return f"{self.label}: {self.old} → {self.new}"
+
+
+def _worded(column: str, of: str, *values: Any) -> ChangedValue:
+    model, _dot, name = column.rpartition(".")
+    try:
+        field: Any = apps.get_model(model)._meta.get_field(name)
+    except (LookupError, FieldDoesNotExist):
+        # An entry outlives its column.
+        field = models.TextField(name)
+    if isinstance(field, models.DateField | models.DecimalField):
+        values = tuple(map(field.to_python, values))
+    elif field.choices:
+        values = tuple(dict(field.flatchoices).get(value, value) for value in values)
+    label = capfirst(str(field.verbose_name)) or ""
+    old, new = (format_value(value) or "—" for value in values)
+    return ChangedValue(f"{label} ({of})" if of else label, old, new)
 
 
 class AuditEntry(AppendOnly, models.Model):
@@ -35,3 +68,12 @@ class AuditEntry(AppendOnly, models.Model):
     def text(self) -> str:
         """The action in the reader's language. Each of its lines is a sentence."""
         return ". ".join(map(gettext, self.action.split("\n"))) % self.details
+
+    @property
+    def changes(self) -> list[ChangedValue]:
+        """Those that `audit.changes` gave."""
+        return [_worded(*stored) for stored in self.details.get("changes", ())]
+
+    @property
+    def full_text(self) -> str:
+        return " · ".join([self.text, *map(str, self.changes)])

@@ -2,9 +2,11 @@
 
 An action is an English sentence marked with `gettext_noop`, whose `%(placeholders)s` are filled
 from the details. It is stored untranslated, so that each reader sees their own language.
+The detail `changes` holds old and new values, as the function of that name gives them.
 """
 
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 from django.db.models import Model, QuerySet
 
@@ -35,6 +37,22 @@ def record_many(
     insert_rows(AuditEntry, _FIELDS, rows, user_id=by and by.pk, action=action, subject_type=kind)
 
 
+def changes(
+    model: type[Model], before: Mapping[str, object], after: Mapping[str, object], of: object = ""
+) -> list[list[object]]:
+    """The values that differ, for an entry's `changes`. Keys are the model's fields.
+
+    A key that one side lacks is empty there. `of` tells apart a record's several rows, such as
+    its parcels. Give money already worded, since its columns hold units.
+    """
+    pairs = ((name, before.get(name), after.get(name)) for name in {**before, **after})
+    return [
+        plain([f"{model._meta.label_lower}.{name}", str(of), old, new])
+        for name, old, new in pairs
+        if old != new and not (old in (None, "") and new in (None, ""))
+    ]
+
+
 def joined(*actions: str) -> str:
     """One action that tells of several things done at once. Empty ones are left out."""
     return "\n".join(filter(None, actions))
@@ -47,4 +65,8 @@ def history(subject: Model) -> QuerySet[AuditEntry]:
 
 
 def _search_text(summary: str, details: Mapping[str, object]) -> str:
+    if "changes" in details:
+        changed: Any = details["changes"]
+        values = (str(value) for _column, _of, *both in changed for value in both if value)
+        details = {**details, "changes": " ".join(values)}
     return fold(" ".join([summary, *map(str, details.values())]))

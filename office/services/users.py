@@ -93,7 +93,7 @@ def update_user(
         audit.record(by, gettext_noop("Password changed"), user)
     _save(user)
     if changes:
-        audit.record(by, gettext_noop("Account changed"), user, **changes)
+        audit.record(by, gettext_noop("Account changed"), user, changes=changes)
     return user
 
 
@@ -102,7 +102,7 @@ def update_profile(*, user: User, email: str, language: str) -> User:
     user = User.objects.select_for_update(no_key=True).get(pk=user.pk)
     if changes := _apply(user, email=email, language=language):
         _save(user)
-        audit.record(user, gettext_noop("Account changed"), user, **changes)
+        audit.record(user, gettext_noop("Account changed"), user, changes=changes)
     return user
 
 
@@ -130,10 +130,10 @@ def _check_authority(by: User | None, user: User) -> None:
         raise Refusal(_("Your role cannot create or change this account."), "role")
 
 
-def _apply(user: User, **values: object) -> dict[str, object]:
-    """Set the values, and return those that were different."""
-    changes = {name: value for name, value in values.items() if getattr(user, name) != value}
-    for name, value in changes.items():
+def _apply(user: User, **values: object) -> list[list[object]]:
+    """Set the values, and return those that were different, for the audit log."""
+    changes = audit.changes(User, {name: getattr(user, name) for name in values}, values)
+    for name, value in values.items():
         setattr(user, name, value)
     return changes
 

@@ -65,7 +65,7 @@ class AuditTable(Table):
     user = AsideColumn(default=_("Automatic"))
     subject_type = AsideColumn()
     summary = tables.Column(linkify=_record_url)
-    text = tables.Column(_("Action"))
+    text = tables.Column(_("Action"), accessor="full_text")
 
     class Meta:
         orderable = False

@@ -1,7 +1,16 @@
 from django.contrib import admin
 
 from office.admin.base import ReadOnlyAdmin
-from policies.models import Application, Clerk, Colectivo, Insured, Parcel, Payee, Tomador
+from policies.models import (
+    Application,
+    Clerk,
+    Colectivo,
+    EarlierDetails,
+    Insured,
+    Parcel,
+    Payee,
+    Tomador,
+)
 
 
 @admin.register(Tomador)
@@ -21,6 +30,12 @@ class ClerkAdmin(ReadOnlyAdmin):
 class InsuredAdmin(ReadOnlyAdmin):
     list_display = ("name", "nif", "tomador")
     search_fields = ("search_text",)
+
+
+@admin.register(EarlierDetails)
+class EarlierDetailsAdmin(ReadOnlyAdmin):
+    list_display = ("name", "insured", "tomador", "entered_at", "reissued_on")
+    search_fields = ("name",)
 
 
 @admin.register(Colectivo)

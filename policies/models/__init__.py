@@ -5,7 +5,7 @@ from policies.models.cooperatives import CooperativeCover, CooperativeMember
 from policies.models.declarations import Application, Colectivo, Parcel, Payee
 from policies.models.endorsements import ChangeRequest, Endorsement
 from policies.models.ledger import Account, LedgerEntry, Period
-from policies.models.parties import Clerk, Insured, Tomador
+from policies.models.parties import Clerk, EarlierDetails, Insured, Tomador
 from policies.models.payments import Allocation, Clearing, Payment, Reversal, Slip
 from policies.models.remesas import Remesa
 from policies.models.uploads import RememberedColumns, Upload
@@ -25,6 +25,7 @@ __all__ = [
     "Colectivo",
     "CooperativeCover",
     "CooperativeMember",
+    "EarlierDetails",
     "Endorsement",
     "IdempotencyKey",
     "Insured",

@@ -120,3 +120,34 @@ class Insured(SearchedByName, Imported, Party):
 
     def get_absolute_url(self) -> str:
         return reverse("policies:insured", args=[self.pk])
+
+
+class EarlierDetails(Entered):
+    """What papers said of an insured or a tomador until this was entered, when that changed."""
+
+    insured = models.ForeignKey(
+        Insured, models.CASCADE, "earlier_details", null=True, verbose_name=_("insured")
+    )
+    tomador = models.ForeignKey(
+        Tomador, models.CASCADE, "earlier_details", null=True, verbose_name=_("tomador")
+    )
+    name = models.CharField(_("name"), max_length=150)
+    address = models.CharField(_("address"), max_length=250, blank=True)
+    phone = models.CharField(_("telephone"), max_length=30, blank=True)
+    # The name was a mistake, and papers print the one that followed it.
+    reissued_on = models.DateField(_("papers reissued on"), null=True, blank=True)
+
+    class Meta:
+        verbose_name = _("earlier details")
+        verbose_name_plural = _("earlier details")
+        ordering = ["pk"]
+        constraints = [
+            models.CheckConstraint(
+                condition=models.Q(insured=None, tomador__isnull=False)
+                | models.Q(insured__isnull=False, tomador=None),
+                name="earlier_details_of_one_party",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name

@@ -45,6 +45,7 @@ from policies.services.declarations.individuals import save_individual_draft
 from policies.services.declarations.payees import name_payee
 from policies.services.documents.printouts import RemesaList
 from policies.services.parties.api_tokens import issue_token
+from policies.services.parties.details import update_party
 from policies.services.parties.idempotency import once
 from policies.services.parties.tomadores import add_clerk
 from policies.services.payments.on_account import refund_credit
@@ -179,6 +180,7 @@ def _field(o):
         claim=o.claim, kind="documents", wanted="La factura de la semilla.", requested_on=TODAY,
         **acting,
     )  # fmt: skip
+    update_party(party=o.application.insured, address="Calle Supuesta, 2", by=o.staff)
     spare = o.colectivo.applications.filter(state="in_force", claim=None).earliest("pk")
     o.rejected = o.campaign.notify(spare, HAIL, after(TODAY, -3))
     reject(

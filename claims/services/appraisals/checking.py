@@ -45,19 +45,20 @@ def _state_fault(draft: AppraisalDraft, reason: str, by: User | None) -> str:
     agreement = draft.stored.agreement
     if agreement == Appraisal.Agreement.DISPUTED:
         return _("The appraisal is disputed: only the experts' procedure can change its figures.")
-    if agreement == Appraisal.Agreement.PENDING or _only_adds_a_loss(draft):
-        return ""
-    if agreement == Appraisal.Agreement.FINAL and by and not by.works_for_pool:
+    reopens = draft.reopens
+    # A later loss is appraised in a new acta, which is no correction of the signed one.
+    if agreement in draft.bound and not draft.answered:
+        reopens.add(agreement)
+    if Appraisal.Agreement.FINAL in reopens and by and not by.works_for_pool:
         return _("The experts' figures bind both sides: only the Agrupación can correct them.")
-    if reason:
+    if reason or not reopens:
         return ""
+    if draft.answered:
+        return _(
+            "A new loss leaves the figures of the signed acta as they are. To change those too, "
+            "give the reason."
+        )
     return _("Its acta is signed and cannot be edited. Issue a corrected one, giving the reason.")
-
-
-def _only_adds_a_loss(draft: AppraisalDraft) -> bool:
-    """A later event is appraised in a new acta, which is no correction of the signed one."""
-    kept = {loss[:4] for loss in draft.old_losses} <= {loss[:4] for loss in draft.losses}
-    return kept and bool(draft.answered)
 
 
 def finding_problems(draft: AppraisalDraft, today: date) -> list[Problem]:

@@ -6,7 +6,7 @@ from operator import attrgetter, itemgetter
 from typing import Any
 
 from claims.models import Appraisal, Notice
-from claims.models.appraisals import FIGURES
+from claims.models.appraisals import FIGURES, MONEY_FIGURES, PLAIN_FIGURES
 from claims.services.appraisals.files import (
     BLANK,
     NoticeFacts,
@@ -21,6 +21,11 @@ from tariffs import rules
 
 _OPEN = Notice.State.OPEN.value
 _PENDING, _AGREED = Appraisal.Agreement.PENDING.value, Appraisal.Agreement.AGREED.value
+_FINAL, _WITHDRAWN = Appraisal.Agreement.FINAL.value, Appraisal.Agreement.WITHDRAWN.value
+# All that bears on the amount, but for the harvest, which a later loss lowers.
+_valued = itemgetter(
+    *(name for name in PLAIN_FIGURES if name != "final_kg"), *MONEY_FIGURES, "forfeits_application"
+)
 _figures, _days = itemgetter(*FIGURES), itemgetter(*PARCEL_DAYS)
 _for_rules = itemgetter(*rules.Appraisal._fields)
 
@@ -64,6 +69,29 @@ class AppraisalDraft:
             return True
         return self.agreement != self.stored.agreement
 
+    @property
+    def bound(self) -> dict[str, list[int]]:
+        """The notices whose figures were agreed or final, by which of those."""
+        if self.stored is None:
+            return {}
+        bound = dict(self.stored.bound or {})
+        if self.stored.agreement in (_AGREED, _FINAL):
+            bound[self.stored.agreement] = sorted({loss.notice_id for loss in self.old_losses})
+        return bound
+
+    @property
+    def reopens(self) -> set[str]:
+        """Which of the agreed and the final figures these findings alter."""
+        return {kind for kind, notices in self.bound.items() if self._alters(notices)}
+
+    @property
+    def bound_after(self) -> dict[str, list[int]] | None:
+        """What stays signed once these findings are stored."""
+        if not self.revised:
+            return self.stored.bound if self.stored else None
+        reopened = self.reopens
+        return {kind: ids for kind, ids in self.bound.items() if kind not in reopened} or None
+
     def inspection_day(self, answered: NoticeFacts) -> date | None:
         """An appraisal made at the first visit is that notice's inspection too."""
         return answered.inspected_on or self.found.figures.get("appraised_on")
@@ -75,21 +103,40 @@ class AppraisalDraft:
         """From the findings that the insured was shown."""
         if self.stored is None or self.losses_changed or self.answered:
             return True
+        if self.stored.agreement == _WITHDRAWN:
+            return bool(self.found.figures)
         if _figures(self.before) != _figures(self.after):
             return True
         return self.days_changed and self._counted(self.before) != self._counted(self.after)
 
-    def _rules_losses(self) -> tuple[rules.Loss, ...]:
+    def _alters(self, notices: list[int]) -> bool:
+        """Whether anything that was signed for these notices moves."""
+        old, new = (
+            [loss for loss in losses if loss.notice_id in notices]
+            for losses in (self.old_losses, self.losses)
+        )
+        was, now = self.before["final_kg"], self.after["final_kg"]
+        if was != now and (was is None or now is None or now > was):
+            return True
+        if _differ(old, new) or _valued(self.before) != _valued(self.after):
+            return True
+        return self._counted(self.before, old) != self._counted(self.after, old)
+
+    def _rules_losses(self, among: list[LossFinding] | None = None) -> tuple[rules.Loss, ...]:
         losses = [
             notice.as_loss(kg, part, area)
-            for notice_id, kg, part, area, _row in self.losses
+            for notice_id, kg, part, area, _row in (self.losses if among is None else among)
             if (notice := self.notices.get(notice_id))
         ]
         return tuple(sorted(losses, key=attrgetter("occurred_on")))
 
-    def _counted(self, figures: dict[str, Any]) -> list[bool]:
+    def _counted(
+        self, figures: dict[str, Any], among: list[LossFinding] | None = None
+    ) -> list[bool]:
         zone, days = self.file.zone, _days(figures)
-        return [counts_if_harvested(self.terms, loss, zone, *days) for loss in self._rules_losses()]
+        return [
+            counts_if_harvested(self.terms, loss, zone, *days) for loss in self._rules_losses(among)
+        ]
 
 
 def load_drafts(entries: Sequence[ParcelFindings]) -> list[AppraisalDraft]:

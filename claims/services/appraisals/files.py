@@ -68,6 +68,7 @@ class StoredAppraisal(NamedTuple):
     id: int
     agreement: str
     revision: int
+    bound: dict[str, list[int]] | None = None
 
 
 @dataclass(slots=True, eq=False)
@@ -153,10 +154,11 @@ def _claims(policies: Collection[Policy]) -> dict[int, ClaimFile]:
 
 def _add_appraisals(files: dict[int, ParcelFile], claim_ids: list[int]) -> None:
     appraisals = Appraisal.objects.filter(claim_id__in=claim_ids)
+    figures_at = 1 + len(StoredAppraisal._fields)
     for row in appraisals.values_list("parcel_id", *StoredAppraisal._fields, *FIGURES):
         file = files[row[0]]
-        file.stored, file.claim.appraised = StoredAppraisal._make(row[1:4]), True
-        file.figures.update(zip(FIGURES, row[4:], strict=True))
+        file.stored, file.claim.appraised = StoredAppraisal._make(row[1:figures_at]), True
+        file.figures.update(zip(FIGURES, row[figures_at:], strict=True))
         money = file.claim.policy.terms.currency.from_units
         for name in MONEY_FIGURES:
             file.figures[name] = money(file.figures[name])

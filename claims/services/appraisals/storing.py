@@ -14,6 +14,7 @@ from claims.services.appraisals.findings import PARCEL_DAYS, LossFinding
 from claims.services.locks import mark_changed
 from common.bulk import insert_rows, update_rows
 from common.chunks import chunks
+from common.formats import format_date, format_money
 from office.models import User
 from office.services import audit
 from policies.models import Parcel
@@ -32,11 +33,17 @@ def store(drafts: Sequence[AppraisalDraft], reason: str, by: User | None) -> Non
 def update_stored(drafts: Sequence[AppraisalDraft]) -> None:
     """The first half of storing: all that touches an existing row."""
     revised = (
-        (d.stored.id, d.stored.revision + d.revised, d.agreement, *_columns(d, FIGURES))
+        (
+            d.stored.id,
+            d.stored.revision + d.revised,
+            d.agreement,
+            d.bound_after,
+            *_columns(d, FIGURES),
+        )
         for d in drafts
         if d.stored
     )
-    update_rows(Appraisal, ("revision", "agreement", *FIGURES), revised)
+    update_rows(Appraisal, ("revision", "agreement", "bound", *FIGURES), revised)
     for chunk in chunks({loss.notice_id for loss in _new_losses(drafts) if loss.notice_id > 0}):
         Loss.objects.filter(notice_id__in=chunk).delete()
     days = ((draft.file.id, *_days(draft.after)) for draft in drafts if draft.days_changed)
@@ -99,16 +106,48 @@ def _carry_forfeits(drafts: Sequence[AppraisalDraft]) -> None:
     update_rows(Claim, ("forfeited",), ((pk, grounds.get(pk, "")) for pk in ids))
 
 
+def changes_of(draft: AppraisalDraft) -> list[list[object]]:
+    """The old and new values of a stored appraisal, for the history."""
+    of, currency = f"#{draft.number}", draft.terms.currency
+    figures = (
+        {
+            name: format_money(side[name], currency) if name in MONEY_FIGURES else side[name]
+            for name in FIGURES
+        }
+        for side in (draft.before, draft.after)
+    )
+    days = ({name: side[name] for name in PARCEL_DAYS} for side in (draft.before, draft.after))
+    found = audit.changes(Appraisal, next(figures), next(figures), of)
+    found += audit.changes(Parcel, next(days), next(days), of)
+    old, new = (
+        {(x.notice_id, x.part): {"lost_kg": x.lost_kg, "affected_ha": x.affected_ha} for x in side}
+        for side in (draft.old_losses, draft.losses)
+    )
+    for key in old | new:
+        notice_id, part = key
+        day = format_date(draft.notices[notice_id].occurred_on)
+        which = ", ".join(filter(None, [of, day, part]))
+        found += audit.changes(Loss, old.get(key, {}), new.get(key, {}), which)
+    return found
+
+
 def _audit(drafts: Sequence[AppraisalDraft], reason: str, by: User | None) -> None:
     numbers = defaultdict(list)
+    changed: dict[int, dict[str, list[Any]]] = {}
     for draft in drafts:
         numbers[draft.claim.id].append(draft.number)
+        if draft.stored:
+            changed.setdefault(draft.claim.id, {"changes": []})["changes"] += changes_of(draft)
     action, why = gettext_noop("Recorded the appraisal of parcel no. %(parcels)s"), {}
     if reason:
         action = gettext_noop("Revised the appraisal of parcel no. %(parcels)s: %(reason)s")
         why = {"reason": reason}
     entries = (
-        (pk, Claim.reference_of(pk), {"parcels": ", ".join(map(str, sorted(own))), **why})
+        (
+            pk,
+            Claim.reference_of(pk),
+            {"parcels": ", ".join(map(str, sorted(own))), **why, **changed.get(pk, {})},
+        )
         for pk, own in numbers.items()
     )
     audit.record_many(by, action, Claim, entries)

@@ -121,7 +121,7 @@ def _bind(
     gone = set(rejected.values_list("pk", flat=True))
     found = found._replace(losses=[loss for loss in found.losses if loss.notice_id not in gone])
     stored = Appraisal.objects.filter(pk=appraisal.pk)
-    stored.update(agreement=Appraisal.Agreement.PENDING)
+    stored.update(agreement=Appraisal.Agreement.PENDING, bound=None)
     record_appraisals([found], today=today, by=by)
     stored.update(agreement=Appraisal.Agreement.FINAL)
     return stored.get()

@@ -10,7 +10,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from claims.forms.appraisals import AppraisalForm
-from claims.models import Appraisal, Claim, Notice
+from claims.models import Claim, Notice
 from claims.models.inspections import INSPECTED
 from claims.services.appraisals import LossFinding, ParcelFindings, record_appraisal
 from claims.services.appraisals.drafts import BLANK, load_drafts
@@ -72,13 +72,14 @@ def _starting_point(claim: Claim, parcel: Parcel, today: date) -> dict[str, Any]
         initial |= {name: getattr(seen, name) for name in INSPECTED if name in BLANK}
         if seen.damage_pct is not None and len(notices) == 1 and not losses:
             initial["unit"], losses = "area", [LossFinding(notices[0].pk, seen.damage_pct)]
-    signed = draft.stored is not None and draft.stored.agreement != Appraisal.Agreement.PENDING
+    signed = draft.stored is not None and draft.stored.agreement in draft.bound
     return {
         "terms": draft.terms,
         "parcel": parcel,
         "notices": notices,
         "losses": losses,
         "corrects": signed and not waiting,
+        "adds": bool(draft.bound),
         "initial": initial,
     }
 

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_noop
 
 from common.errors import Problem, Refusal, refuse_any
 from common.fields import number_fault
+from common.formats import format_units
 from common.money import Currency
 from office.models import User
 from office.services import audit, deadlines
@@ -90,9 +91,18 @@ def change_figures(
     cover = begin_change(cover, revision)
     if cover.application.state != Application.State.DRAFT:
         figures = {name: value for name, value in figures.items() if name not in STATEMENTS}
+    before = _shown(cover)
     _fill(cover, figures, cover.application.currency)
     cover.save()
-    audit.record(by, gettext_noop("Cooperative's figures changed"), cover.application)
+    changes = audit.changes(CooperativeCover, before, _shown(cover))
+    audit.record(
+        by, gettext_noop("Cooperative's figures changed"), cover.application, changes=changes
+    )
+
+
+def _shown(cover: CooperativeCover) -> dict[str, object]:
+    costs = {name: format_units(getattr(cover, name), cover.application.currency) for name in COSTS}
+    return {name: getattr(cover, name) for name in FIGURES} | costs
 
 
 def money_problems(amounts: Mapping[str, Decimal], currency: Currency) -> Iterator[Problem]:

@@ -48,6 +48,7 @@ def name_payee(
     values = {"nif": nif, "name": name, "email": email, "outstanding": owed}
     if application.payees.filter(kind=kind).exclude(nif=nif).exists():
         values |= {"iban": "", "pending_iban": ""}
+    before = _shown(application.payees.filter(kind=kind).first(), application)
     payee, _created = application.payees.update_or_create(
         kind=kind, defaults=values, create_defaults=values | {"entered_by": by}
     )
@@ -55,7 +56,10 @@ def name_payee(
     if kind == Payee.Kind.LENDER:
         action = gettext_noop("%(name)s (%(nif)s) named as lender, with %(owed)s outstanding")
     shown = format_units(owed, application.currency)
-    audit.record(by, action, application, name=name, nif=nif, kind=kind, owed=shown)
+    changes = audit.changes(Payee, before, _shown(payee, application)) if before else []
+    audit.record(
+        by, action, application, name=name, nif=nif, kind=kind, owed=shown, changes=changes
+    )
     request_iban(holder=payee, iban=iban, by=by)
     return payee
 
@@ -67,6 +71,13 @@ def remove_payee(*, application: Application, kind: str, by: User | None) -> Non
         action = gettext_noop("%(name)s (%(nif)s) no longer receives the indemnity")
         audit.record(by, action, application, name=payee.name, nif=payee.nif)
         payee.delete()
+
+
+def _shown(payee: Payee | None, application: Application) -> dict[str, str]:
+    if payee is None:
+        return {}
+    owed = format_units(payee.outstanding, application.currency)
+    return {"nif": payee.nif, "name": payee.name, "email": payee.email, "outstanding": owed}
 
 
 def _lock(application: Application, by: User | None) -> None:

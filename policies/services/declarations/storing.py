@@ -1,7 +1,7 @@
 """Writing checked entries, with their parcels and audit entries."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import chain, groupby, starmap
 
@@ -18,6 +18,7 @@ from office.services import audit
 from policies.models import Application, Colectivo, Insured, Parcel, Remesa
 from policies.services.declarations.checking import CheckedEntry, EntryChecker
 from policies.services.declarations.entries import Entry
+from policies.services.declarations.history import changes_since, declared_values
 from policies.services.declarations.pending_remesas import PendingRemesa, remesa_reference
 from policies.services.declarations.pricing import PARCEL_FIELDS, RECEIPT_FIELDS, parcel_rows
 from policies.services.declarations.statement import GIVEN, record_statement
@@ -103,10 +104,12 @@ class EntryWriter:
             self._log(_ENTERED, new)
 
     def _replace(self, changed: _Numbered) -> None:
+        ids = [pk for pk, _each in changed]
+        before = declared_values(ids)
         update_rows(Application, _FIELDS, starmap(self._row, changed))
-        Parcel.objects.filter(application_id__in=[pk for pk, _each in changed]).delete()
+        Parcel.objects.filter(application_id__in=ids).delete()
         self._add_parcels(changed)
-        self._log(_CHANGED, changed)
+        self._log(_CHANGED, changed, changes_since(before))
 
     def _row(self, pk: int, each: CheckedEntry) -> tuple[object, ...]:
         member = self._checker.members[each.entry.insured.nif]
@@ -120,7 +123,13 @@ class EntryWriter:
         )
         insert_rows(Parcel, PARCEL_FIELDS, chain.from_iterable(rows))
 
-    def _log(self, action: str, applications: _Numbered, **details: str) -> None:
+    def _log(
+        self,
+        action: str,
+        applications: _Numbered,
+        own: Mapping[int, Mapping[str, object]] | None = None,
+        **details: str,
+    ) -> None:
         worded = units_formatter(self._currency)
         # The statement shares the entry, so that a sheet writes one for each application.
         for via, alike in groupby(applications, lambda numbered: _via(numbered[1])):
@@ -128,7 +137,7 @@ class EntryWriter:
                 (
                     pk,
                     f"{Application.reference_of(pk)} {each.entry.insured.nif}",
-                    {"payable": worded(each.amounts[-1]), **details},
+                    {"payable": worded(each.amounts[-1]), **details, **(own[pk] if own else {})},
                 )
                 for pk, each in alike
             )

@@ -9,6 +9,7 @@ from office.models import User
 from office.services import audit
 from policies.models import Insured, Tomador
 from policies.services.locks import require_revision
+from policies.services.parties.earlier import keep_earlier
 from policies.services.parties.ibans import lock_holder, request_iban
 
 CONTACT_FIELDS = ("name", "address", "phone", "email")
@@ -35,12 +36,13 @@ def update_party(
     """
     lock_holder(party)
     require_revision(revision_of(party), revision)
-    changes = {name: value for name, value in contact.items() if getattr(party, name) != value}
-    if changes:
-        for name, value in changes.items():
+    before = {name: getattr(party, name) for name in CONTACT_FIELDS}
+    if changes := audit.changes(type(party), before, before | contact):
+        keep_earlier(type(party), [(party.pk, before, before | contact)], by)
+        for name, value in contact.items():
             setattr(party, name, value)
         party.search_text = party.searchable(party.nif, party.name)
         party.save(update_fields=[*CONTACT_FIELDS, "search_text"])
-        audit.record(by, gettext_noop("Details changed"), party, **changes)
+        audit.record(by, gettext_noop("Details changed"), party, changes=changes)
     request_iban(holder=party, iban=iban, by=by)
     return party

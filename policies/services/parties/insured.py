@@ -10,6 +10,7 @@ from common.text import fold
 from office.models import User
 from office.services import audit
 from policies.models import Insured
+from policies.services.parties.earlier import keep_earlier
 
 IBAN_CHANGE_ASKED = gettext_noop("Change of IBAN from %(old)s to %(new)s requested")
 
@@ -84,12 +85,20 @@ def _update(changes: list[tuple[Member, Member]], by: User | None) -> None:
         ("pending_iban", "search_text", *Details._fields),
         ((now.id, now.pending_iban, _searchable(now.details), *now.details) for _, now in changes),
     )
-    edited = [now for old, now in changes if old.details != now.details]
+    edited = [
+        (now.id, old.details._asdict(), now.details._asdict())
+        for old, now in changes
+        if old.details != now.details
+    ]
+    keep_earlier(Insured, edited, by)
     audit.record_many(
         by,
         gettext_noop("Details changed"),
         Insured,
-        ((now.id, now.details.name, {}) for now in edited),
+        (
+            (pk, now["name"], {"changes": audit.changes(Insured, old, now)})
+            for pk, old, now in edited
+        ),
     )
     moved = [
         (now.id, now.details.name, {"old": old.details.iban or "—", "new": now.pending_iban})
