@@ -8,10 +8,10 @@ it, and moving it without changing this file is an error.
 APPLICATIONS_CHANGING = ("claims.services.settlement.revisions:mark_settled_claims",)
 
 # Called in this order at the end of a correction, with its applications' keys, `today` and `by`.
-FACTS_CHANGED: tuple[str, ...] = ()
+FACTS_CHANGED = ("claims.services.payouts.balances:follow_facts",)
 
 # Each takes applications' keys, and gives pairs of a key and a figure of its position.
-POSITION_PARTS: tuple[str, ...] = ()
+POSITION_PARTS = ("claims.services.payouts.positions:money_figures",)
 
 # Each may veto an endorsement, and says what the application's losses come to.
 ENDORSEMENT_WATCHERS = ("claims.services.settlement.endorsements:WATCHER",)

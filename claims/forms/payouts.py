@@ -1,12 +1,15 @@
 """Preparing and approving a batch, and recording returns and recoveries."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from claims.models import PayoutBatch
+from claims.services.payouts.dues import Due
 from common.fields import DayField, MoneyField, NifField
+from common.formats import format_units
 from common.money import Currency
 from office.forms.base import Form, row
 from policies.models import Tomador
@@ -54,13 +57,24 @@ class ReleaseForm(Form):
 
 
 class RecoveryForm(Form):
-    layout = (row("amount", "received_on"), "note")
+    layout = ("payer", row("amount", "received_on"), "note")
 
+    payer = forms.ChoiceField(label=_("Given back by"), required=False)
     amount = MoneyField(label=_("Amount"))
     received_on = DayField(label=_("Received on"))
     note = forms.CharField(label=_("Note"), max_length=250, required=False)
     seen = forms.IntegerField(widget=forms.HiddenInput)
 
-    def __init__(self, *, currency: Currency, **kwargs: Any) -> None:
+    def __init__(self, *, currency: Currency, payers: Sequence[Due] = (), **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.fields["amount"] = MoneyField(label=_("Amount"), currency=currency)
+        choices = [
+            (due.recipient.nif, f"{due.recipient.name} · {format_units(due.to_recover, currency)}")
+            for due in payers
+        ]
+        self.fields["payer"] = forms.ChoiceField(
+            label=_("Given back by"),
+            choices=choices,
+            required=False,
+            widget=forms.Select if payers else forms.HiddenInput,
+        )

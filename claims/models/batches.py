@@ -21,7 +21,7 @@ from tariffs.models import Line
 class PaidTo(models.TextChoices):
     """In what capacity a part of an indemnity, or a refund, is paid."""
 
-    PREMIUM = "premium", _("Deferred premium")
+    PREMIUM = "premium", _("Premium owed")
     LENDER = "lender", _("Official lender")
     ASSIGNEE = "assignee", _("Assignee")
     BENEFICIARY = "beneficiary", _("Beneficiary")
@@ -53,7 +53,7 @@ class PayoutBatch(Entered):
     paid_on = models.DateField(_("payment day"), null=True, blank=True)
     transfer_count = models.PositiveIntegerField(_("transfers"), default=0)
     amount = money_column(_("amount"))
-    netted = money_column(_("deferred premium netted"))
+    netted = money_column(_("premium netted"))
     held = money_column(_("held when it was prepared"))
     left_out = money_column(_("left out on approval"))
 

@@ -14,6 +14,9 @@ from policies.models.walls import TomadorQuerySet
 CHANGED = models.Q(revision__gt=models.F("settled_revision"))
 SETTLED = ~CHANGED
 IS_SETTLED = models.ExpressionWrapper(SETTLED, models.BooleanField())
+# What one payee has had too much is no payment to another.
+UNPAID = models.F("settled") - models.F("paid") + models.F("recoverable")
+OWED = models.Q(settled__gt=models.F("paid") - models.F("recoverable"))
 
 
 class Claim(Entered):
@@ -59,9 +62,7 @@ class Claim(Entered):
         verbose_name_plural = _("claims")
         indexes = [
             models.Index(fields=["id"], condition=CHANGED, name="claim_changed"),
-            models.Index(
-                fields=["id"], condition=models.Q(settled__gt=models.F("paid")), name="claim_owed"
-            ),
+            models.Index(fields=["id"], condition=OWED, name="claim_owed"),
             models.Index(
                 fields=["id"], condition=models.Q(recoverable__gt=0), name="claim_overpaid"
             ),
@@ -85,6 +86,11 @@ class Claim(Entered):
     @property
     def currency(self) -> Currency:
         return self.application.currency
+
+    @property
+    def unpaid(self) -> int:
+        """`UNPAID`, for a claim in hand: what its payees are still owed."""
+        return self.settled - self.paid + self.recoverable
 
     @property
     def is_settled(self) -> bool:

@@ -174,6 +174,10 @@ class Recovery(AppendOnly, Document):
         verbose_name=_("recovery undone"),
     )
     amount = money_column(_("amount"))
+    # Who gave back an indemnity. Empty where the record does not say.
+    paid_to = models.CharField(_("paid as"), max_length=12, choices=PaidTo, blank=True, default="")
+    name = models.CharField(_("payee"), max_length=150, blank=True, default="")
+    nif = models.CharField(_("NIF"), max_length=9, blank=True, default="")
     note = models.CharField(_("note"), max_length=250, blank=True)
 
     objects = TomadorQuerySet["Recovery"].as_manager()

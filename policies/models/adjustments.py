@@ -28,6 +28,7 @@ class Adjustment(ReceiptColumns, Document):
         ENDORSEMENT = "endorsement", _("Endorsement")
         CANCELLATION = "cancellation", _("Cancellation")
         DEFINITIVE = "definitive", _("Definitive declaration")
+        SET_OFF = "set_off", _("Set off against another remesa")
 
     remesa = models.ForeignKey(
         Remesa, models.PROTECT, related_name="adjustments", verbose_name=_("remesa")

@@ -156,8 +156,10 @@ class Reversal(Document):
 
     def postings(self) -> list[Posting]:
         held = self.amount - self.recoverable
+        netted = self.payment.method == Payment.Method.INDEMNITY
+        source = Account.INDEMNITIES_DUE if netted else Account.BANK
         return [
-            self.posting("reversal", Account.ON_ACCOUNT, Account.BANK, held),
+            self.posting("reversal", Account.ON_ACCOUNT, source, held),
             self.posting("recoverable", Account.RECOVERABLE, Account.BANK, self.recoverable),
         ]
 

@@ -76,7 +76,7 @@ POLICIES = [
     (POOL, "cover", "cancel_cooperative_cover cooperative_cover_end"),
     (POOL, None, """tomadores new_tomador ibans bank_statements upload_statement bank_lines
         bank_queue"""),
-    (POOL, "tomador", "new_clerk"),
+    (POOL, "tomador", "new_clerk set_off"),
     (POOL, "line", "new_individual measure_draft"),
     (POOL, "individual", "send_policy"),
     (POOL, "iban_change", "decide_iban"),

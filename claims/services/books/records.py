@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import BigIntegerField, F, OuterRef, Subquery
+from django.db.models import BigIntegerField, Case, Exists, F, OuterRef, Subquery, When
 from django.db.models.functions import Greatest
 
 from claims.models import (
@@ -25,6 +25,7 @@ from policies.models import (
     Application,
     Colectivo,
     Parcel,
+    Payee,
     Payment,
     Refund,
     Remesa,
@@ -76,7 +77,7 @@ def payout_differences() -> Iterator[Difference]:
     """Compare what claims and transfers show as paid with their payouts and recoveries."""
     standing, recoveries = Payout.objects.filter(returned=None), Recovery.objects.all()
     claims, line = Claim.objects.all(), "application__line"
-    netted = summed(Payment.objects.all(), "application", of="application")
+    netted = summed(Payment.objects.filter(reversal=None), "application", of="application")
     recovered = summed(recoveries, "claim")
     yield from unequal(
         "documents", claims, "paid", summed(standing, "claim") + netted - recovered, line
@@ -85,7 +86,12 @@ def payout_differences() -> Iterator[Difference]:
     yield from unequal("documents", claims, "recoverable", overpaid, line)
     # All that is paid beyond the indemnity must be marked for recovery, or it was paid twice.
     excess = Greatest(F("paid") - F("settled"), 0, output_field=BigIntegerField())
-    yield from unequal("settlements", claims, "recoverable", excess, line)
+    # Where there are several payees, one may have had too much while another is still owed.
+    several = Exists(Payee.objects.filter(application=OuterRef("application"))) | Exists(
+        Payout.objects.filter(claim=OuterRef("pk"), paid_to__in=Payee.Kind.values)
+    )
+    least = Case(When(several, then=Greatest(excess, "recoverable")), default=excess)
+    yield from unequal("settlements", claims, "recoverable", least, line)
     refunded = summed(standing, "refund") + summed(recoveries, "refund")
     paid = Refund.objects.filter(state=Refund.State.PAID)
     yield from unequal("documents", paid, "amount", refunded)

@@ -4,12 +4,13 @@ from collections.abc import Callable
 from datetime import date
 from typing import NamedTuple
 
-from django.db.models import Exists, F, OuterRef
+from django.db.models import Exists, OuterRef
 from django.urls import reverse
 from django.utils.http import urlencode
 from django.utils.translation import gettext_lazy as _
 
 from claims.models import BooksCheck, Claim, PayoutBatch
+from claims.models.claims import OWED
 from claims.services.closing.reserve import family_of
 from claims.services.payouts.recoveries import unrecovered_reversals
 from claims.services.settlement.readiness import due_claims, parcels_in_cover, ready_claims
@@ -157,7 +158,7 @@ POINTS = (
     ChecklistPoint(
         "indemnities", _("Indemnities settled and not paid"), False,
         lambda line, today: Claim.objects.filter(
-            application__line=line, settled__gt=F("paid")
+            OWED, application__line=line
         ).count(),
         _link("claims:owed"),
     ),

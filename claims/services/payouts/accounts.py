@@ -24,7 +24,7 @@ class PayoutHold(TextChoices):
     """Why a payee who is owed money cannot be paid yet."""
 
     REVIEW = "review", _("The claim has changed since it was settled, and awaits a new settlement.")
-    UNPAID = "unpaid", _("A payment of premium was reversed, and its remesa is still owed.")
+    UNPAID = "unpaid", _("The premium that it would refund is still owed, and must be set off.")
     PENDING = "pending", _("A change of IBAN awaits confirmation.")
     MISSING = "missing", _("There is no IBAN.")
     WRONG = "wrong", _("The IBAN is not valid.")

@@ -39,7 +39,7 @@ from office.services import audit
 from policies.models import Refund
 from policies.services import ledger
 from policies.services.locks import lock_tomadores
-from policies.services.payments.deferral import net_deferred
+from policies.services.payments.netting import net_premium
 
 _PAID = gettext_noop("%(amount)s paid to %(name)s, by %(transfer)s")
 _PAYOUT_FIELDS = (
@@ -152,7 +152,7 @@ def _identity(share: PayeeShare) -> tuple[object, ...]:
 def _pay(batch: PayoutBatch, items: list[tuple[int, PayeeShare]], *, on: date, by: User) -> None:
     for transfer_id, share in items:
         if not transfer_id and share.application_id:
-            batch.netted += net_deferred(
+            batch.netted += net_premium(
                 application_id=share.application_id, indemnity=share.amount, on=on, by=by
             )
     transferred = [(transfer_id, share) for transfer_id, share in items if transfer_id]

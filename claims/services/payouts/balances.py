@@ -5,18 +5,26 @@ from collections.abc import Collection
 from datetime import date
 from typing import Any
 
-from django.db.models import Max, Min, QuerySet, Sum
+from django.db import transaction
+from django.db.models import Max, Min, Q, QuerySet, Sum
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_noop
 
 from claims.models import Claim, Notice, Overpayment, Payout, Recovery
+from claims.services.locks import lock_claims
+from claims.services.payouts.dues import dues
 from claims.services.settlement.deadlines import refresh_indemnities
 from common.bulk import update_rows
+from common.chunks import chunks
 from common.formats import format_units
 from office.models import User
 from office.services import audit
-from policies.models import Payment
-from policies.services.remesas.billing import issue
+from policies.models import Payee, Refund, Tomador
+from policies.services.declarations.lineage import families
+from policies.services.locks import lock_tomador
+from policies.services.payments.netting import give_back_excess, standing_nettings
+from policies.services.remesas.balances import billed_on, standing_for
+from policies.services.remesas.billing import issue, set_off_premiums
 
 _FIELDS = ("paid", "recoverable", "paid_on", "days_to_pay")
 
@@ -38,7 +46,7 @@ def paid_by_documents(ids: Collection[int]) -> tuple[Counter[int], dict[int, dat
     # A payout that undoes a return is booked later than its batch paid it.
     sources: list[tuple[QuerySet[Any], str, Any]] = [
         (standing_payouts(), "claim", Coalesce("transfer__batch__paid_on", "booked_on")),
-        (Payment.objects.all(), "application__claim", "booked_on"),
+        (standing_nettings(), "application__claim", "booked_on"),
     ]
     for rows, way, paid_on in sources:
         own = rows.filter(**{f"{way}__in": ids}).values_list(way)
@@ -54,11 +62,15 @@ def refresh_claims(ids: Collection[int], *, on: date, by: User | None) -> None:
 
     Call it, holding their locks, after anything that moves these claims' money.
 
-    What is paid beyond the indemnity becomes a sum to recover, and stops being one if the indemnity
-    rises again or a transfer comes back.
+    What a payee has had beyond their due becomes a sum to recover, and stops being one if the due
+    rises again or a transfer comes back. Claims that share a loan with these are worked out too.
     """
     if not ids:
         return
+    shared = _with_third_parties(ids)
+    ids = shared.union(ids)
+    _give_back_premiums(ids, on=on, by=by)
+    whole = dues(shared) if shared else {}
     paid, last = paid_by_documents(ids)
     booked = sums(Overpayment.objects.filter(claim__in=ids), "claim")
     booked.subtract(sums(Recovery.objects.filter(claim__in=ids), "claim"))
@@ -67,13 +79,56 @@ def refresh_claims(ids: Collection[int], *, on: date, by: User | None) -> None:
     rows = []
     for pk, settled in Claim.objects.filter(pk__in=ids).values_list("pk", "settled"):
         excess = max(0, paid[pk] - settled)
+        if pk in whole:
+            excess = sum(due.to_recover for due in whole[pk])
         if excess != booked[pk]:
             _book_overpayment(pk, excess - booked[pk], excess, on=on, by=by)
-        day = last.get(pk) if 0 < settled <= paid[pk] else None
+        day = last.get(pk) if 0 < settled <= paid[pk] - excess else None
         days = max(0, (day - noticed[pk]).days) if day and pk in noticed else None
         rows.append((pk, paid[pk], excess, day, days))
     update_rows(Claim, _FIELDS, rows)
     refresh_indemnities(sorted(ids))
+
+
+def follow_facts(application_ids: Collection[int], *, today: date, by: User | None) -> None:
+    """Net these applications' premiums, and work out their payees' dues again."""
+    set_off_premiums(application_ids, on=today, by=by)
+    for chunk in map(set, chunks(application_ids)):
+        claims = Claim.objects.filter(application__in=chunk).exclude(settled=0, paid=0)
+        if ids := set(claims.values_list("pk", flat=True)):
+            lock_claims(ids)
+            refresh_claims(ids, on=today, by=by)
+
+
+@transaction.atomic
+def set_off_refunds(*, tomador: Tomador, today: date, by: User | None) -> None:
+    """Set each of the tomador's refunds against the premium that its own application owes."""
+    lock_tomador(tomador.pk)
+    refunded = billed_on(Q(tomador=tomador, refunds__state=Refund.State.DUE))
+    follow_facts(standing_for(refunded), today=today, by=by)
+
+
+def _with_third_parties(ids: Collection[int]) -> set[int]:
+    """The claims with a payee other than the tomador, now or once, and those of their families."""
+    payees = Payee.objects.filter(application__claim__in=ids)
+    payouts = Payout.objects.filter(claim__in=ids, paid_to__in=Payee.Kind.values)
+    found = dict(payees.values_list("application", "application__claim"))
+    found.update(payouts.values_list("claim__application", "claim"))
+    if relatives := families(found).keys() - found.keys():
+        others = dict(
+            Claim.objects.filter(application__in=relatives).values_list("application", "pk")
+        )
+        lock_claims(others.values())
+        found |= others
+    return set(found.values())
+
+
+def _give_back_premiums(ids: Collection[int], *, on: date, by: User | None) -> None:
+    nettings = standing_nettings().filter(application__claim__in=ids).order_by("application")
+    for pk, settled in nettings.values_list(
+        "application", "application__claim__settled"
+    ).distinct():
+        give_back_excess(application_id=pk, indemnity=settled, on=on, by=by)
 
 
 def _book_overpayment(pk: int, change: int, excess: int, *, on: date, by: User | None) -> None:

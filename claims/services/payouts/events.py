@@ -15,8 +15,11 @@ def money_events(claim: Claim) -> Iterator[tuple[date, str]]:
     def told(text: str, amount: int, name: str = "") -> str:
         return text % {"amount": format_units(abs(amount), claim.currency), "name": name}
 
-    for day, amount in claim.application.nettings.order_by("pk").values_list("booked_on", "amount"):
-        yield day, told(_("%(amount)s set against the deferred premium"), amount)
+    nettings = claim.application.nettings.order_by("pk")
+    for day, amount, back_on in nettings.values_list("booked_on", "amount", "reversal__booked_on"):
+        yield day, told(_("%(amount)s set against the premium owed"), amount)
+        if back_on:
+            yield back_on, told(_("%(amount)s of premium given back to the indemnity"), amount)
     for payout in claim.payouts.filter(undoes=None).select_related("transfer").order_by("pk"):
         transfer = payout.transfer
         yield payout.booked_on, told(_("%(amount)s paid to %(name)s"), payout.amount, transfer.name)

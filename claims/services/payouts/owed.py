@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet, Sum
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet, Sum
 from django.urls import reverse
-from django.utils.http import urlencode
 
 from claims.models import Claim, PaidTo, PayoutBatch, Recovery
+from claims.models.claims import UNPAID
 from claims.services.payouts.accounts import (
     LARGEST_EURO_TRANSFER,
     AccountCheck,
@@ -67,7 +67,7 @@ def owed_totals(among: Q = _ANY_CLAIM) -> list[OwedTotal]:
         claims = (
             owed_claims(currency)
             .filter(among)
-            .aggregate(count=Count("pk"), amount=Sum(F("settled") - F("paid"), default=0))
+            .aggregate(count=Count("pk"), amount=Sum(UNPAID, default=0))
         )
         due = owed_refunds(currency)
         refunds = total(due) - total(Recovery.objects.filter(refund__in=due))
@@ -97,7 +97,7 @@ def mend_url(share: PayeeShare, check: AccountCheck) -> str:
     if share.hold == PayoutHold.PENDING:
         return reverse("policies:ibans")
     if share.hold == PayoutHold.UNPAID:
-        return f"{reverse('policies:remesas')}?{urlencode({'q': share.recipient.nif})}"
+        return reverse("claims:set_off", args=[share.tomador_id])
     if share.hold == PayoutHold.RETURNED:
         return reverse("claims:transfer", args=[check.returned_transfer(share.recipient)])
     if share.claim_id and share.hold in (PayoutHold.REVIEW, PayoutHold.TOO_LARGE):

@@ -12,6 +12,7 @@ from django.utils.translation import gettext_noop
 from claims.models import Claim, Recovery
 from claims.services.locks import lock_claims
 from claims.services.payouts.balances import refresh_claims
+from claims.services.payouts.dues import Due, dues
 from common.errors import Refusal
 from common.formats import format_date, format_units
 from office.models import User
@@ -40,6 +41,11 @@ def left_to_recover(source: Source) -> int:
     return source.recoverable - total(source.recoveries.all())
 
 
+def overpaid_payees(claim: Claim) -> list[Due]:
+    """Those who have had more of this indemnity than is their due."""
+    return [due for due in dues([claim.pk])[claim.pk] if due.to_recover and due.recipient.nif]
+
+
 @transaction.atomic
 def record_recovery(
     *,
@@ -50,10 +56,12 @@ def record_recovery(
     by: User | None,
     note: str = "",
     seen: int | None = None,
+    payer: str = "",
 ) -> Recovery:
     """Book money that came back on an overpaid claim or a reversed payment.
 
-    `seen` is what the form showed as left, so that sending it twice records it once.
+    `seen` is what the form showed as left, so that sending it twice records it once. `payer` is
+    the NIF of the payee who gave it back, needed only if several were overpaid.
     """
     _lock(source)
     left, units = left_to_recover(source), source.currency.to_units(amount)
@@ -65,7 +73,22 @@ def record_recovery(
         text = _("Give a day between %(day)s and today.") % {"day": format_date(since)}
         raise Refusal(text, "received_on")
     action = gettext_noop("%(amount)s recovered")
-    return _issue(source, action, units, on=received_on, by=by, note=note[:250])
+    whose = _payer(source, payer, units) if isinstance(source, Claim) else {}
+    return _issue(source, action, units, on=received_on, by=by, note=note[:250], **whose)
+
+
+def _payer(claim: Claim, nif: str, units: int) -> dict[str, str]:
+    overpaid = overpaid_payees(claim)
+    if not (overpaid or nif):
+        return {}
+    chosen = [due for due in overpaid if nif in ("", due.recipient.nif)]
+    if len(chosen) != 1:
+        raise Refusal(_("Choose which of the overpaid payees gave it back."), "payer")
+    (due,) = chosen
+    if units > due.to_recover:
+        text = _("Give an amount above zero and no more than the %(left)s left to recover.")
+        raise Refusal(text % {"left": format_units(due.to_recover, claim.currency)}, "amount")
+    return {"paid_to": due.paid_to, "name": due.recipient.name, "nif": due.recipient.nif}
 
 
 @transaction.atomic
@@ -77,7 +100,8 @@ def undo_recovery(*, recovery: Recovery, today: date, by: User | None) -> Recove
     if recovery.undoes_id or recovery.refund_id or source.recoveries.filter(undoes=recovery):
         raise Refusal(_("This recovery cannot be undone, or already has been."))
     action = gettext_noop("Recovery of %(amount)s undone")
-    return _issue(source, action, -recovery.amount, on=today, by=by, undoes=recovery)
+    whose = {"paid_to": recovery.paid_to, "name": recovery.name, "nif": recovery.nif}
+    return _issue(source, action, -recovery.amount, on=today, by=by, undoes=recovery, **whose)
 
 
 def _owner(source: Source) -> Any:

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from datetime import date
 
 from django.db import transaction
-from django.db.models import F, Max, Q, QuerySet
+from django.db.models import Max, Q, QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from claims.models import Claim, Payout, PayoutReturn, Recovery, Transfer
+from claims.models.claims import UNPAID
 from claims.services.locks import lock_claims
 from claims.services.payouts.balances import refresh_claims, standing_payouts
 from claims.services.payouts.recoveries import left_to_recover
@@ -169,7 +170,7 @@ def _refuse_if_paid_again(payouts: list[Payout]) -> None:
     """A later payout stands in the way unless the claim owes enough for both."""
     last = _last_numbers(payouts, standing_payouts())
     claims = Claim.objects.filter(pk__in=[payout.claim_id for payout in payouts])
-    owed = dict(claims.values_list("pk", F("settled") - F("paid")))
+    owed = dict(claims.values_list("pk", UNPAID))
     for payout in payouts:
         number = last.get(_debt(payout), 0)
         if number > payout.number and payout.amount > owed.get(payout.claim_id, 0):

@@ -1,40 +1,27 @@
 """Who is owed what, as things stand. Preparing and approving both read it from here."""
 
-from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
-from decimal import Decimal
 from typing import Any, NamedTuple
 
 from django.db.models import (
     BooleanField,
-    Exists,
     ExpressionWrapper,
-    F,
     Max,
-    OuterRef,
     Q,
     QuerySet,
-    Sum,
 )
 
 from claims.models import Claim, PaidTo, Payout, Recovery
-from claims.models.claims import CHANGED
+from claims.models.claims import CHANGED, OWED
 from claims.services.payouts.accounts import AccountCheck, PayoutHold, Recipient, tomador_recipients
-from claims.services.payouts.balances import standing_payouts, sums
+from claims.services.payouts.balances import sums
+from claims.services.payouts.dues import dues
 from common.chunks import chunks
 from common.money import Currency
-from policies.models import Payee, Payment, Refund, Remesa
-from policies.services.payments.deferral import deferred_owed
-from tariffs import rules
+from policies.models import Refund
+from policies.services.remesas.balances import billed_on, premium_balances, standing_for
 
-OWED = Q(settled__gt=F("paid"))
 UNDER_REVIEW = CHANGED
-# A premium that was lowered may be one whose payment turned out never to have come.
-_UNFUNDED = Q(reason=Refund.Reason.ADJUSTMENT, payment=None) & Exists(
-    Remesa.objects.filter(
-        tomador=OuterRef("tomador"), line=OuterRef("line"), owed__gt=0, clearings__undone=True
-    )
-)
 
 
 class PayeeShare(NamedTuple):
@@ -77,42 +64,21 @@ def all_shares(
 
 
 def claim_shares(ids: Collection[int], check: AccountCheck) -> list[PayeeShare]:
-    """Split what each claim is owed among its payees.
-
-    Deferred premium, then the lender, then whoever is entitled to the rest.
-    """
+    """What each payee of these claims is still owed, with whatever holds it."""
     claims = Claim.objects.filter(OWED, pk__in=ids).order_by("pk")
     rows = list(
         claims.values_list(
-            "pk", "application", "application__line", "application__tomador",
-            "application__colectivo", "settled", "paid",
+            "pk", "application", "application__line", "application__tomador", "settled",
             ExpressionWrapper(UNDER_REVIEW, BooleanField()),
         )
     )  # fmt: skip
-    applications = {row[1] for row in rows}
-    tomadores = tomador_recipients({row[3] for row in rows})
-    premiums, numbers = deferred_owed(applications), _last_numbers("claim", ids)
-    payees, loans = _payees(applications), _loans_left(applications)
+    whole, numbers = dues({pk for pk, *_rest in rows}), _last_numbers("claim", ids)
     shares = []
-    for pk, application, line, tomador, colectivo, settled, paid, changed in rows:
-        named = payees.get(application, {})
-        split = rules.split_payees(
-            Decimal(settled - paid),
-            premium_owed=Decimal(premiums.get(application, 0)),
-            loan_outstanding=Decimal(loans.get(application, 0)),
-            has_assignee=PaidTo.ASSIGNEE in named,
-            has_beneficiary=PaidTo.BENEFICIARY in named,
-        )
-        rest_to = split.rest_to.value
-        if colectivo and rest_to == PaidTo.INSURED:
-            rest_to = PaidTo.TOMADOR.value
-        for paid_to, amount, recipient in (
-            (PaidTo.PREMIUM.value, int(split.premium_withheld), Recipient()),
-            (PaidTo.LENDER.value, int(split.lender), named.get(PaidTo.LENDER, Recipient())),
-            (rest_to, int(split.rest), named.get(rest_to, tomadores[tomador])),
-        ):
-            if not amount:
-                continue
+    for pk, application, line, tomador, settled, changed in rows:
+        # A batch pays a claim once in each capacity: a second such payee waits for the next.
+        owed = {due.paid_to: due for due in whole[pk] if due.due > due.had}
+        for paid_to, due in owed.items():
+            amount, recipient = due.owed, due.recipient
             hold = "" if paid_to == PaidTo.PREMIUM else check.hold(recipient, amount)
             debt = (pk, None, line, tomador, numbers.get(pk, 0) + 1, paid_to, settled, amount)
             shares.append(
@@ -128,7 +94,7 @@ def refund_shares(ids: Collection[int], check: AccountCheck) -> list[PayeeShare]
     tomadores = tomador_recipients({tomador for _pk, _line, tomador, _amount in rows})
     numbers = _last_numbers("refund", ids)
     kept = sums(Recovery.objects.filter(refund__in=ids), "refund")
-    unfunded = set(refunds.filter(_UNFUNDED).values_list("pk", flat=True))
+    unfunded = _unfunded(refunds)
     shares = []
     for pk, line, tomador, whole in rows:
         amount, recipient = whole - kept[pk], tomadores[tomador]
@@ -143,30 +109,12 @@ def _last_numbers(debt: str, ids: Collection[int]) -> dict[int, int]:
     return dict(earlier.values_list(debt).annotate(last=Max("number")))
 
 
-def _payees(applications: Collection[int]) -> dict[int, dict[str, Recipient]]:
-    found: dict[int, dict[str, Recipient]] = defaultdict(dict)
-    payees = Payee.objects.filter(application__in=applications)
-    for application, kind, *details in payees.values_list(
-        "application", "kind", *Recipient._fields
-    ):
-        found[application][kind] = Recipient(*details)
-    return found
-
-
-def _loans_left(applications: Collection[int]) -> dict[int, int]:
-    """Each loan, less what this claim has already paid to that lender."""
-    lenders = Payee.objects.filter(application__in=applications, kind=Payee.Kind.LENDER)
-    loans = list(
-        lenders.values_list("application", "nif", "outstanding", "application__claim__paid")
-    )
-    if not (ids := [application for application, *_rest in loans]):
-        return {}
-    payouts = standing_payouts().filter(claim__application__in=ids, paid_to=PaidTo.LENDER)
-    rows = payouts.values_list("claim__application", "transfer__nif").annotate(total=Sum("amount"))
-    given = Counter({(application, nif): total for application, nif, total in rows})
-    netted = sums(Payment.objects.filter(application__in=ids), "application")
-    # A recovery comes off the last payee first, and off the lender only beyond that.
-    return {
-        pk: outstanding - max(0, min(given[pk, nif], paid - netted[pk]))
-        for pk, nif, outstanding, paid in loans
-    }
+def _unfunded(refunds: QuerySet[Refund]) -> set[int]:
+    """The refunds of premium that is itself still owed, and has not been set off."""
+    rows = list(refunds.exclude(remesa=None).values_list("pk", "remesa", "remesa__owed"))
+    if not rows:
+        return set()
+    behind = standing_for(billed_on(Q(pk__in={remesa for _pk, remesa, _owed in rows})))
+    owing = [each for each in premium_balances(behind).values() if each.to_set_off]
+    remesas = {part.remesa_id for each in owing for part in each.parts if part.credit}
+    return {pk for pk, remesa, owed in rows if owed > 0 or remesa in remesas}

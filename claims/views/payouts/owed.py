@@ -4,7 +4,7 @@ from typing import Any
 
 import django_tables2 as tables
 from django.core.cache import cache
-from django.db.models import F, Q, QuerySet
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
@@ -16,17 +16,19 @@ from django.utils.translation import gettext_lazy as _
 
 from claims.forms.payouts import RecoveryForm
 from claims.models import Claim, Recovery
+from claims.models.claims import OWED, UNPAID
 from claims.services.payouts import recoveries
+from claims.services.payouts.balances import set_off_refunds
 from claims.services.payouts.owed import HeldPayee, held_payees, owed_totals
-from claims.services.payouts.shares import OWED
 from common.counting import are_many, count_at_a_glance, glance_at
 from common.formats import format_units
 from office.access import allow, signed_in
+from office.forms.base import Form
 from office.lists import AsideColumn, ListPage, MoneyColumn, NumberColumn, Table
 from office.models import AuditEntry, Role
 from office.navigation import Group, MenuItem, Panel
 from office.pages import form_page, run_action
-from policies.models import Reversal
+from policies.models import Reversal, Tomador
 
 NEWEST_SHOWN = 20
 HELD_KEPT_SECONDS = 120
@@ -58,14 +60,18 @@ class OwedList(ListPage):
     empty_title = _("Every settled claim is paid")
 
     def get_queryset(self) -> QuerySet[Claim]:
-        owed = Claim.objects.filter(OWED).annotate(owed=F("settled") - F("paid"))
+        owed = Claim.objects.filter(OWED).annotate(owed=UNPAID)
         return owed.select_related(*_RELATED).order_by("pk")
 
 
 class OverpaidTable(ClaimTable):
+    payers = tables.Column(_("to recover from"), empty_values=(), orderable=False)
     recoverable = MoneyColumn(
         linkify=lambda record: reverse("claims:recover_claim", args=[record.pk])
     )
+
+    def render_payers(self, record: Claim) -> str:
+        return "; ".join(due.recipient.name for due in recoveries.overpaid_payees(record))
 
 
 class OverpaidList(OwedList):
@@ -130,6 +136,8 @@ def recover(request: HttpRequest, pk: int, model: type[Any]) -> HttpResponseBase
     source, today = get_object_or_404(model, pk=pk), timezone.localdate()
     left, user = recoveries.left_to_recover(source), signed_in(request)
     shown = {"source": source, "left": format_units(left, source.currency)}
+    payers = recoveries.overpaid_payees(source) if isinstance(source, Claim) else []
+    first = min(left, payers[0].to_recover) if payers else left
     return form_page(
         request,
         RecoveryForm,
@@ -140,7 +148,8 @@ def recover(request: HttpRequest, pk: int, model: type[Any]) -> HttpResponseBase
         back="claims:to_recover",
         crumbs=[(_("Sums to recover"), "claims:to_recover")],
         currency=source.currency,
-        initial={"amount": source.currency.from_units(left), "received_on": today, "seen": left},
+        payers=payers,
+        initial={"amount": source.currency.from_units(first), "received_on": today, "seen": left},
     )
 
 
@@ -151,6 +160,25 @@ def undo(request: HttpRequest, pk: int) -> HttpResponseBase:
         request,
         lambda: recoveries.undo_recovery(recovery=recovery, today=today, by=signed_in(request)),
         back="claims:to_recover",
+    )
+
+
+@allow(Role.STAFF)
+def set_off(request: HttpRequest, pk: int) -> HttpResponseBase:
+    tomador, today = get_object_or_404(Tomador, pk=pk), timezone.localdate()
+    intro = _(
+        "Each refund that is held for %(name)s is set against the premium that the same "
+        "application owes. What is left is paid or collected as usual."
+    )
+    return form_page(
+        request,
+        Form,
+        lambda data: set_off_refunds(tomador=tomador, today=today, by=signed_in(request)),
+        title=_("Set off refunds"),
+        intro=intro % {"name": tomador.name},
+        done=_("The refunds are set off."),
+        back="claims:held",
+        crumbs=[(_("Payouts held"), "claims:held")],
     )
 
 
@@ -174,6 +202,7 @@ urlpatterns = [
     path("por-pagar/", owed_page, name="owed"),
     path("por-pagar/expedientes/", OwedList.as_view(), name="owed_claims"),
     path("por-pagar/retenidos/", HeldList.as_view(), name="held"),
+    path("por-pagar/compensar/<int:pk>/", set_off, name="set_off"),
     path("recobros/", to_recover, name="to_recover"),
     path("recobros/expedientes/", OverpaidList.as_view(), name="overpaid_claims"),
     path("recobros/expedientes/<int:pk>/", recover, {"model": Claim}, name="recover_claim"),

@@ -14,6 +14,7 @@ from django.utils.translation import gettext_lazy as _
 from claims.forms.payouts import ReleaseForm, ReturnForm, UndoReturnForm
 from claims.models import BatchItem, Claim, Settlement, Transfer
 from claims.services.payouts.documents import breakdown
+from claims.services.payouts.dues import dues
 from claims.services.payouts.printouts import TransferBreakdown
 from claims.services.payouts.returns import release_account, return_transfer, undo_return
 from office.access import DESK, allow, signed_in
@@ -61,7 +62,7 @@ class TransferList(ListPage):
 class BatchTransfers(TransferList):
     roles = (Role.STAFF,)
     title = _("Payees")
-    empty_hint = _("All of it is netted against deferred premium.")
+    empty_hint = _("All of it is netted against premium owed.")
 
     def get_queryset(self) -> QuerySet[Transfer]:
         return visible(self.user).filter(batch=self.kwargs["pk"]).order_by("-amount")
@@ -190,8 +191,9 @@ def claim_section(request: HttpRequest, record: Claim | Settlement) -> Built:
     context = {
         "claim": claim,
         "currency": claim.currency,
-        "owed": max(0, claim.settled - claim.paid),
-        "nettings": claim.application.nettings.order_by("pk"),
+        "owed": claim.unpaid,
+        "dues": dues([claim.pk])[claim.pk] if claim.unpaid or claim.recoverable else [],
+        "nettings": claim.application.nettings.filter(reversal=None).order_by("pk"),
         "payouts": claim.payouts.filter(undoes=None).select_related("transfer").order_by("pk"),
         "recoveries": claim.recoveries.order_by("pk"),
     }

@@ -13,12 +13,18 @@ from django.db.models import Sum
 
 from common.chunks import chunks
 from office.models import User
-from policies.models import Adjustment, Application, Endorsement, ReceiptShare, Refund, Remesa
+from policies.models import Adjustment, Application, ReceiptShare, Refund, Remesa
 from policies.models.declarations import AMOUNTS
-from policies.services.remesas.billing import adjust, issue
+from policies.services.declarations.lineage import replacements
+from policies.services.remesas.billing import adjust, cancel_refund, set_off_premiums
 
 _CANCELLATION = Adjustment.Reason.CANCELLATION
-_CHANGES = (Adjustment.Reason.ENDORSEMENT, Adjustment.Reason.DEFINITIVE, _CANCELLATION)
+_CHANGES = (
+    Adjustment.Reason.ENDORSEMENT,
+    Adjustment.Reason.DEFINITIVE,
+    Adjustment.Reason.SET_OFF,
+    _CANCELLATION,
+)
 _MOVED = (*AMOUNTS, "retained")
 
 
@@ -27,6 +33,8 @@ def rebill_apart(
 ) -> Counter[str]:
     """Undo those parts (`sign` -1) or bill them again (1). Gives their part of the receipts."""
     sums = _rebill(remesa, ids, sign=sign, reason=reason, on=on, by=by)
+    if sign < 0:
+        set_off_premiums(ids, on=on, by=by)
     sums["payable"] -= sums.pop("retained", 0)
     return sums
 
@@ -70,21 +78,11 @@ def set_off(
     adjust(remesa, change, reason=reason, on=on, by=by, application=application)
 
 
-def cancel_refund(refund: Refund, *, on: date, by: User | None) -> None:
-    """Cancel a refund that is not yet paid, by booking its negative."""
-    refund.state = Refund.State.CANCELLED
-    refund.save(update_fields=["state"])
-    issue(
-        Refund, refund, on=on, by=by, payment_id=refund.payment_id, remesa_id=refund.remesa_id,
-        amount=-refund.amount, reason=refund.reason, state=refund.state,
-    )  # fmt: skip
-
-
 def _parts(remesa: Remesa, ids: Sequence[int]) -> dict[tuple[int, int | None], Counter[str]]:
     """By the remesa that billed each part, and its application if it is of one alone."""
     parts: dict[tuple[int, int | None], Counter[str]] = defaultdict(Counter)
     for chunk in chunks(ids):
-        lineage = _with_replaced(chunk)
+        lineage = {*chunk, *replacements(chunk)}
         changes = Adjustment.objects.filter(application__in=lineage, reason__in=_CHANGES)
         for row in changes.exclude(remesa=remesa).values("remesa", "application", *_MOVED):
             parts[row.pop("remesa"), row.pop("application")].update(row)
@@ -92,14 +90,3 @@ def _parts(remesa: Remesa, ids: Sequence[int]) -> dict[tuple[int, int | None], C
         for receipt_id, *amounts in shares.annotate(*map(Sum, ReceiptShare.AMOUNTS)):
             parts[receipt_id, None].update(dict(zip(ReceiptShare.AMOUNTS, amounts, strict=True)))
     return {key: part for key, part in parts.items() if any(part.values())}
-
-
-def _with_replaced(ids: Sequence[int]) -> list[int]:
-    """A declaration with a higher yield takes over all that was billed for the one it replaces."""
-    found, last = list(ids), list(ids)
-    replacements = Endorsement.objects.filter(kind=Endorsement.Kind.HIGHER_YIELD)
-    while last := list(
-        replacements.filter(successor__in=last).values_list("application", flat=True)
-    ):
-        found += last
-    return found

@@ -1,23 +1,23 @@
-"""Deferred payment, and its recovery from an indemnity (general conditions 5 and 6)."""
+"""Deferred payment (general conditions 5 and 6)."""
 
 from collections.abc import Iterable
 from datetime import date
 
 from django.db import transaction
-from django.db.models import F, Sum
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from common.chunks import chunks
 from common.errors import Refusal
-from common.formats import format_date, format_units
+from common.formats import format_date
 from office.models import User
 from office.services import audit
-from policies.models import Application, Payment, Remesa
+from policies.models import Application, Remesa
 from policies.services.declarations.states import DEFERRED, SENT, UNPAID
 from policies.services.locks import lock_tomador
-from policies.services.payments.clearing import clear, put_in_force
-from policies.services.remesas.billing import issue
+from policies.services.payments.clearing import put_in_force
+from policies.services.payments.netting import net_premium
+from policies.services.remesas.balances import premium_owed
 from policies.services.remesas.debts import refresh
 from tariffs.models import LineVersion
 
@@ -47,34 +47,13 @@ def deferred_owed(application_ids: Iterable[int]) -> dict[int, int]:
     """The deferred premium still owed, for each application that owes any."""
     owed = {}
     for chunk in chunks(application_ids):
-        rows = Application.objects.filter(DEFERRED, pk__in=chunk).values("pk", "payable")
-        left = rows.annotate(left=F("payable") - Sum("nettings__amount", default=0))
-        owed.update(dict(left.filter(left__gt=0).values_list("pk", "left")))
+        deferred = Application.objects.filter(DEFERRED, pk__in=chunk)
+        owed |= premium_owed(deferred.values_list("pk", flat=True))
     return owed
 
 
-@transaction.atomic
 def net_deferred(*, application_id: int, indemnity: int, on: date, by: User | None) -> int:
-    """Take the deferred premium from an indemnity that is due, as far as it goes.
-
-    Gives what was taken, which is already debited to the indemnities due.
-    """
-    lock_tomador(Application.objects.values_list("tomador", flat=True).get(pk=application_id))
-    application = Application.objects.get(pk=application_id)
-    owed = deferred_owed([application_id]).get(application_id, 0)
-    if (amount := min(owed, indemnity)) <= 0:
+    """`net_premium`, for an application whose payment is deferred. It takes nothing from others."""
+    if not deferred_owed([application_id]):
         return 0
-    remesa = application.remesa
-    assert remesa is not None
-    payment = issue(
-        Payment, remesa, on=on, by=by, method=Payment.Method.INDEMNITY,
-        amount=amount, unapplied=amount, counts_on=on, application=application,
-    )  # fmt: skip
-    payment.remesas.add(remesa)
-    paid = [remesa.applications.filter(pk=application_id)] if amount == owed else []
-    clear(remesa, paid, [payment], amount, day=on, by=by)
-    refresh(remesa)
-    action = gettext_noop("%(amount)s of deferred premium taken from the indemnity")
-    for subject in (application, payment):
-        audit.record(by, action, subject, amount=format_units(amount, remesa.currency))
-    return amount
+    return net_premium(application_id=application_id, indemnity=indemnity, on=on, by=by)

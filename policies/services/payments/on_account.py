@@ -33,7 +33,7 @@ def pay_chosen(*, remesa: Remesa, application_ids: Collection[int], by: User | N
     if not ids or sum(part.count() for part in parts) != len(ids):
         raise Refusal(_("Choose among this remesa's unpaid applications."))
     cost = sum(
-        total(part, "payable") - total(Payment.objects.filter(application__in=part))
+        total(part, "payable") - total(Payment.objects.filter(application__in=part, reversal=None))
         for part in parts
     )
     debt = debt_of([remesa])

@@ -11,8 +11,9 @@ from django.utils.translation import gettext as _
 
 from common.formats import format_date
 from office.access import allow, signed_in
+from office.forms.base import Form
 from office.models import Role
-from office.pages import form_page, run_action
+from office.pages import run_action
 from policies.forms.parties.details import PayeeForm
 from policies.methods import policy_method
 from policies.models import Application, Parcel, Payee
@@ -20,6 +21,7 @@ from policies.models.declarations import LIVE
 from policies.services.declarations import discard_draft
 from policies.services.declarations.payees import may_name_payees, name_payee, remove_payee
 from policies.services.declarations.warnings import warnings_for
+from policies.views.declarations.confirming import confirming_page
 from tariffs import rules, wording
 
 State = Application.State
@@ -106,10 +108,16 @@ def edit_payee(request: HttpRequest, pk: int, kind: str) -> HttpResponseBase:
     application = visible_application(request, pk)
     if kind not in Payee.Kind.values:
         raise Http404
-    return form_page(
+    return confirming_page(
         request,
         PayeeForm,
-        lambda data: name_payee(application=application, kind=kind, by=signed_in(request), **data),
+        lambda data: name_payee(
+            application=application,
+            kind=kind,
+            today=timezone.localdate(),
+            by=signed_in(request),
+            **data,
+        ),
         title=Payee.Kind(kind).label,
         intro=_(
             "An official lender is paid first, up to what is outstanding. The rest goes to the "
@@ -126,9 +134,17 @@ def edit_payee(request: HttpRequest, pk: int, kind: str) -> HttpResponseBase:
 @allow(Role.CLERK, Role.STAFF)
 def drop_payee(request: HttpRequest, pk: int, kind: str) -> HttpResponseBase:
     application = visible_application(request, pk)
-    return run_action(
+    if kind not in Payee.Kind.values:
+        raise Http404
+    return confirming_page(
         request,
-        lambda: remove_payee(application=application, kind=kind, by=signed_in(request)),
+        Form,
+        lambda data: remove_payee(
+            application=application, kind=kind, today=timezone.localdate(), by=signed_in(request)
+        ),
+        title=_("Remove the payee"),
+        intro=Payee.Kind(kind).label,
+        crumbs=[crumb_of(application)],
         done=_("The details are saved."),
         back=application,
     )

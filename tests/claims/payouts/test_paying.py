@@ -96,7 +96,8 @@ def test_the_lender_is_paid_up_to_the_loan_across_settlements(hailed, settle, co
     add_payee(claim, "assignee", 9)
     correct(claim, 5000)
     settle()
-    assert paid(pay_out()) == [("assignee", 27_000)]
+    assert paid(pay_out()) == [("assignee", 75_000)]
+    assert Claim.objects.get().recoverable == 48_000
 
 
 def test_a_held_lender_keeps_its_part(hailed, settle, pay_out):

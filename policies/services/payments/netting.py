@@ -1,0 +1,123 @@
+"""Taking the premium that is owed from an indemnity, and giving it back (general condition 6)."""
+
+from datetime import date
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils.translation import gettext_noop
+
+from common.formats import format_units
+from office.models import User
+from office.services import audit
+from policies.models import Allocation, Application, Clearing, Payment, Remesa, Reversal
+from policies.services.declarations.states import DEFERRED
+from policies.services.locks import lock_tomador
+from policies.services.payments.clearing import clear
+from policies.services.remesas.balances import RemesaPart, premium_balances
+from policies.services.remesas.billing import issue, set_off_premiums
+from policies.services.remesas.debts import debt_of, refresh
+from policies.services.sums import total
+
+_DEFERRED_TAKEN = gettext_noop("%(amount)s of deferred premium taken from the indemnity")
+_TAKEN = gettext_noop("%(amount)s of premium taken from the indemnity")
+_GIVEN_BACK = gettext_noop("%(amount)s of premium given back to the indemnity")
+
+
+@transaction.atomic
+def net_premium(*, application_id: int, indemnity: int, on: date, by: User | None) -> int:
+    """Take the premium that is owed from an indemnity that is due, as far as it goes.
+
+    Gives what was taken, which is already debited to the indemnities due.
+    """
+    lock_tomador(Application.objects.values_list("tomador", flat=True).get(pk=application_id))
+    application = Application.objects.get(pk=application_id)
+    if application.state != Application.State.IN_FORCE:
+        return 0
+    balance = premium_balances([application_id])[application_id]
+    if balance.to_set_off:
+        set_off_premiums([application_id], on=on, by=by)
+        balance = premium_balances([application_id])[application_id]
+    taken = 0
+    for part in balance.parts:
+        if (amount := min(part.lacking, indemnity - taken)) > 0:
+            _take(application, part, amount, on, by)
+            taken += amount
+    return taken
+
+
+def _take(
+    application: Application, part: RemesaPart, amount: int, on: date, by: User | None
+) -> None:
+    remesa = Remesa.objects.get(pk=part.remesa_id)
+    payment = issue(
+        Payment, remesa, on=on, by=by, method=Payment.Method.INDEMNITY,
+        amount=amount, unapplied=amount, counts_on=on, application=application,
+    )  # fmt: skip
+    payment.remesas.add(remesa)
+    paid = [remesa.applications.filter(pk=application.pk)] if amount == part.unpaid else []
+    clear(remesa, paid, [payment], amount, day=on, by=by)
+    refresh(remesa)
+    if part.on_account:
+        _apply_funds(remesa, on, by)
+    action = _DEFERRED_TAKEN if remesa.pk == application.remesa_id else _TAKEN
+    for subject in (application, payment):
+        audit.record(by, action, subject, amount=format_units(amount, remesa.currency))
+
+
+def _apply_funds(remesa: Remesa, on: date, by: User | None) -> None:
+    """Spend the part payments on account, once they are enough."""
+    debt = debt_of([remesa])
+    if debt.owed and not debt.shortfall:
+        for each in debt.remesas:
+            if each.owed > 0:
+                deferred = [each.applications.filter(DEFERRED)]
+                clear(each, deferred, debt.funds, each.owed, day=on, by=by)
+        refresh(*debt.remesas)
+
+
+def standing_nettings() -> QuerySet[Payment]:
+    """The premiums taken from indemnities and not given back."""
+    return Payment.objects.filter(application__isnull=False, reversal=None)
+
+
+def give_back_excess(*, application_id: int, indemnity: int, on: date, by: User | None) -> int:
+    """Give back what was netted beyond the indemnity, or beyond what the premium now needs.
+
+    The caller holds the tomador's lock. Gives what went back to the indemnities due.
+    """
+    nettings = list(standing_nettings().filter(application=application_id).order_by("pk"))
+    netted = sum(payment.amount for payment in nettings)
+    remesas = list(Remesa.objects.filter(payments__in=nettings).distinct())
+    debt = debt_of(remesas)
+    spare = max(0, debt.held - debt.owed) + max(0, -_balance(application_id))
+    keep = max(0, min(indemnity, netted - spare))
+    if keep == netted:
+        return 0
+    # A document never changes, so all are reversed and what must stay is taken anew.
+    for payment in nettings:
+        _reverse(payment, on, by)
+    refresh(*remesas)
+    set_off_premiums([application_id], on=on, by=by)
+    for remesa in remesas:
+        _apply_funds(remesa, on, by)
+    return netted - net_premium(application_id=application_id, indemnity=keep, on=on, by=by)
+
+
+def _balance(application_id: int) -> int:
+    return premium_balances([application_id])[application_id].balance
+
+
+def _reverse(payment: Payment, on: date, by: User | None) -> None:
+    for clearing in Clearing.objects.filter(allocations__payment=payment, undone=False):
+        amount = -total(clearing.allocations.all())
+        issue(Allocation, payment, on=on, by=by, clearing=clearing, payment=payment, amount=amount)
+        clearing.undone = True
+        clearing.save(update_fields=["undone"])
+        own = Application.objects.filter(pk=payment.application_id or 0, remesa=clearing.remesa)
+        own.exclude(deferred_until=None).update(paid_on=None, clearing=None)
+    issue(Reversal, payment, on=on, by=by, payment=payment, amount=payment.amount, recoverable=0)
+    payment.state, payment.unapplied = Payment.State.REVERSED, 0
+    payment.save(update_fields=["state", "unapplied"])
+    shown = format_units(payment.amount, payment.currency)
+    for subject in (payment.application, payment):
+        audit.record(by, _GIVEN_BACK, subject, amount=shown)

@@ -1,0 +1,164 @@
+"""Premium is netted for each application. 10 ha cost 4,770, and 4,000 kg lost are worth 108,000."""
+
+from datetime import date
+from decimal import Decimal
+
+import pytest
+from django.urls import reverse
+
+from claims.models import Claim
+from claims.services.payouts.owed import held_payees
+from common.errors import Refusal
+from policies.models import Application, Payment, Refund, Remesa
+from policies.services.endorsements.corrections import correct_error
+from policies.services.payments.deferral import defer_payment
+from policies.services.payments.reversals import reverse_payment
+from policies.services.remesas import billing
+from policies.services.remesas.balances import premium_balances
+from tests.support import invented
+
+pytestmark = pytest.mark.usefixtures("payouts_balance", "refused_in_english")
+NOW = {"today": invented.TODAY, "by": None}
+AUGUST, DECEMBER = date(1993, 8, 1), date(1993, 12, 10)
+
+
+def resize(application, hectares):
+    parcels = [invented.parcel(area_ha=Decimal(hectares))]
+    return correct_error(application=application, parcels=parcels, reason="Error", on=AUGUST, **NOW)
+
+
+def standing():
+    """What remesas owe, the refunds that are due, and the money on account."""
+    return (
+        sum(Remesa.objects.values_list("owed", flat=True)),
+        sum(Refund.objects.filter(state="due").values_list("amount", flat=True)),
+        sum(Payment.objects.values_list("unapplied", flat=True)),
+    )
+
+
+def balance(application):
+    return premium_balances([application.pk])[application.pk].balance
+
+
+@pytest.fixture
+def deferred(sunflower, change_terms, send, notify, appraise):
+    """`deferred(4000, 2000)` gives a deferred remesa, and a claim for each member's loss."""
+    change_terms(sunflower, allows_deferred_payment=True)
+
+    def make(*losses):
+        remesa = send(*map(invented.entry, range(len(losses))))
+        defer_payment(remesa=remesa, until=date(1993, 12, 31), by=None)
+        notices = [notify(each) for each in remesa.applications.order_by("pk")]
+        for notice, lost_kg in zip(notices, losses, strict=True):
+            appraise(notice, lost_kg)
+        return remesa, *(notice.claim for notice in notices)
+
+    return make
+
+
+def test_a_mistaken_area_and_its_correction_refund_nothing(insure, prepare):
+    (application,) = insure(invented.entry())
+    for hectares, owed, refund in (
+        (100, 42_930, 0), (10, 0, 0), (5, 0, 2385), (8, 0, 954), (20, 4770, 0), (5, 0, 2385),
+        (10, 0, 0),
+    ):  # fmt: skip
+        resize(application, hectares)
+        assert (standing(), balance(application)) == ((owed, refund, 0), owed - refund)
+    with pytest.raises(Refusal, match="Nothing is owed"):
+        prepare()
+
+
+def test_one_members_refund_does_not_pay_anothers_rise(insure):
+    first, second = insure(invented.entry(0), invented.entry(1))
+    resize(first, 20)
+    resize(second, 5)
+    assert standing() == (4770, 2385, 0)
+
+
+def test_a_reversal_nets_the_refund_of_what_it_had_paid(insure, pay):
+    (application,) = insure(invented.entry())
+    payment = pay(resize(application, 20).adjustment.remesa, on=AUGUST)
+    resize(application, 5)
+    assert standing() == (0, 7155, 0)
+    reverse_payment(payment=payment, reason="Error", **NOW)
+    assert standing() == (0, 2385, 0)
+    reverse_payment(payment=Payment.objects.earliest("pk"), reason="Error", **NOW)
+    assert (standing(), balance(application)) == ((2385, 0, 0), 2385)
+
+
+def test_a_refund_stored_beside_its_debt_is_held_until_staff_set_it_off(
+    insure, prepare, monkeypatch, client, staff
+):
+    (application,) = insure(invented.entry())
+    with monkeypatch.context() as unnetted:
+        unnetted.setattr(billing, "_set_off", lambda *args, **kwargs: None)
+        resize(application, 100)
+        resize(application, 10)
+    assert (standing(), balance(application)) == ((42_930, 42_930, 0), 0)
+    with pytest.raises(Refusal, match="is held"):
+        prepare()
+    (held,) = held_payees()
+    assert held.mend_url == reverse("claims:set_off", args=[application.tomador_id])
+    client.force_login(staff)
+    for _twice in range(2):
+        assert client.post(held.mend_url).status_code == 302
+        assert standing() == (0, 0, 0)
+
+
+def test_a_part_payment_of_deferred_premium_is_not_netted_again(deferred, pay, settle, pay_out):
+    remesa, _claim = deferred(4000)
+    pay(remesa, amount=4670, on=AUGUST)
+    settle()
+    batch = pay_out()
+    assert (batch.netted, batch.amount, standing()) == (100, 107_900, (0, 0, 0))
+    assert Application.objects.get().paid_on is not None
+
+
+def test_a_part_payment_counts_for_every_member_once(deferred, pay, settle, pay_out):
+    remesa, *_claims = deferred(4000, 4000, 500)
+    pay(remesa, amount=3000, on=AUGUST)
+    settle()
+    assert pay_out().netted == 2 * 3770
+    assert [balance(each) for each in remesa.applications.order_by("pk")] == [0, 0, 3770]
+    assert pay(remesa, on=DECEMBER).amount == 3770
+    assert standing() == (0, 0, 0)
+
+
+def test_a_rise_is_taken_from_the_indemnity_once_and_given_back(
+    insure, notify, appraise, settle, pay_out
+):
+    (application,) = insure(invented.entry())
+    resize(application, 20)
+    appraise(notify(application), 4000)
+    settle()
+    batch = pay_out()
+    assert (batch.netted, batch.amount, standing()) == (4770, 108_000 - 4770, (0, 0, 0))
+    resize(application, 15)
+    settle()
+    assert standing() == (0, 0, 0)
+    batch = pay_out(on=invented.TODAY)
+    assert (batch.netted, batch.amount) == (0, 2385)
+
+
+def test_netted_premium_is_owed_again_when_the_indemnity_falls(deferred, settle, correct, pay_out):
+    _remesa, claim = deferred(4000)
+    settle()
+    pay_out()
+    correct(claim, 500)
+    settle()
+    assert (Claim.objects.get().recoverable, standing()) == (108_000 - 4770, (4770, 0, 0))
+    correct(claim, 4000)
+    settle()
+    batch = pay_out()
+    assert (batch.netted, batch.amount, standing()) == (4770, 0, (0, 0, 0))
+
+
+@pytest.mark.parametrize("amount", [4770, 1000])
+def test_netted_premium_that_is_then_paid_goes_back(deferred, pay, settle, pay_out, amount):
+    remesa, _claim = deferred(4000)
+    settle()
+    pay_out()
+    pay(remesa, amount=amount, on=DECEMBER)
+    assert standing() == (0, 0, 0)
+    batch = pay_out(on=invented.TODAY)
+    assert (batch.netted, batch.amount) == (0, amount)
