@@ -136,6 +136,7 @@ SCREENS = (
     "policies.views.endorsements.lists",
     "policies.views.endorsements.pages",
     "policies.views.endorsements.requests",
+    "policies.views.endorsements.rises",
     "policies.views.cooperatives.covers",
     "policies.views.cooperatives.members",
     "tariffs.views.drafts",

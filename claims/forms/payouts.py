@@ -11,6 +11,7 @@ from claims.services.payouts.dues import Due
 from common.fields import DayField, MoneyField, NifField
 from common.formats import format_units
 from common.money import Currency
+from office.forms.alone import AloneForm
 from office.forms.base import Form, row
 from policies.models import Tomador
 from tariffs.models import Line
@@ -39,7 +40,7 @@ class PrepareForm(Form):
         raise forms.ValidationError(_("No tomador has this NIF."))
 
 
-class ApproveForm(Form):
+class ApproveForm(AloneForm):
     paid_on = DayField(label=_("Payment day"))
 
 

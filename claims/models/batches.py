@@ -56,6 +56,10 @@ class PayoutBatch(Entered):
     netted = money_column(_("premium netted"))
     held = money_column(_("held when it was prepared"))
     left_out = money_column(_("left out on approval"))
+    # What the approver checked in place of a second person, where the office has none.
+    approved_alone = models.CharField(
+        _("approved without a second person"), max_length=250, blank=True, default=""
+    )
 
     class Meta:
         verbose_name = _("payout batch")
@@ -147,6 +151,9 @@ class Transfer(models.Model):
     return_reason = models.CharField(_("reason"), max_length=250, blank=True)
     # Set by a return. Nothing more goes to this account until staff have looked at it.
     blocks_account = models.BooleanField(_("account awaits checking"), default=False)
+    approver_involved = models.BooleanField(
+        _("the approver had a hand in its account"), default=False
+    )
 
     objects = TomadorQuerySet["Transfer"].as_manager()
 

@@ -40,6 +40,7 @@ def approve(job: Job) -> dict[str, Any]:
             paid_on=date.fromisoformat(job.arguments["paid_on"]),
             today=timezone.localdate(),
             by=job.created_by,
+            alone=job.arguments.get("alone", ""),
             progress=partial(jobs.report_progress, job),
         )
     for kind in kinds_of(batch):

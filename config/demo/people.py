@@ -90,7 +90,7 @@ class Office:
     def _cooperative(self, number: int, name: str, username: str) -> Holder:
         tomador = register(number, name, by=self.staff)
         account = self._account(Role.CLERK, username, f"Oficina {number}")
-        return Holder(tomador, add_clerk(tomador=tomador, by=self.staff, **account).user)
+        return Holder(tomador, add_clerk(tomador=tomador, by=None, **account).user)
 
     def _account(self, role: str, username: str, name: str) -> dict[str, str]:
         sign_in = {"username": username, "password": secrets.token_urlsafe(12)}

@@ -3,7 +3,7 @@
 from django.contrib import admin
 
 from office.admin.base import ReadOnlyAdmin
-from office.models import AuditEntry, DemoOffice, Job, User
+from office.models import AuditEntry, DemoOffice, Job, LoginControl, User
 
 
 @admin.register(User)
@@ -12,6 +12,12 @@ class UserAdmin(ReadOnlyAdmin):
     list_filter = ("role", "is_active")
     search_fields = ("search_text",)
     exclude = ("password", "groups", "user_permissions", "is_staff")
+
+
+@admin.register(LoginControl)
+class LoginControlAdmin(ReadOnlyAdmin):
+    list_display = ("login", "entered_by", "how", "since", "until")
+    list_select_related = ("login", "entered_by")
 
 
 @admin.register(AuditEntry)

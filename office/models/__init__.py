@@ -3,6 +3,7 @@ from .deadlines import CalendarFeed, Deadline, Reminder
 from .demo import DemoOffice
 from .entered import Entered
 from .jobs import Job
+from .logins import LoginControl
 from .messages import Message
 from .users import Role, User
 
@@ -13,6 +14,7 @@ __all__ = [
     "DemoOffice",
     "Entered",
     "Job",
+    "LoginControl",
     "Message",
     "Reminder",
     "Role",

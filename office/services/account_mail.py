@@ -15,6 +15,7 @@ from django.utils.translation import gettext_noop
 
 from office.models import Message, User
 from office.services import audit, outbox
+from office.services.persons import note_link_sent
 
 # Anyone can ask for a link, so this keeps them from flooding a mailbox.
 RESET_INTERVAL = timedelta(minutes=5)
@@ -50,6 +51,7 @@ def with_link(message: Message) -> str | None:
 
 
 def _queue_link(user: User, *, invited: bool) -> None:
+    note_link_sent(user)
     hours = settings.PASSWORD_RESET_TIMEOUT // 3600
     context = {"user": user, "invited": invited, "link": _LINK, "hours": hours}
     with translation.override(user.language):

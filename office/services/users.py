@@ -8,9 +8,10 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from common.errors import Problem, Refusal
-from office.models import Role, User
+from office.models import LoginControl, Role, User
 from office.services import audit
 from office.services.account_mail import send_invitation
+from office.services.persons import PASSWORD_CHANGED, note_control, watching_managers
 
 
 def may_manage(by: User, user: User) -> bool:
@@ -57,7 +58,11 @@ def create_user(
         _set_password(user, password)
     _save(user)
     audit.record(by, gettext_noop("Account created"), user, username=user.username, role=role)
-    if not password:
+    if email:
+        note_control(user, LoginControl.How.ADDRESS, by)
+    if password:
+        note_control(user, LoginControl.How.PASSWORD, by)
+    else:
         invite(user=user, by=by)
     return user
 
@@ -79,19 +84,24 @@ def update_user(
         raise Refusal(_("You cannot change your own role or deactivate your own account."))
     if (role == Role.CLERK) != (user.role == Role.CLERK):
         raise Refusal(_("A clerk's account belongs to a tomador, and cannot change role."), "role")
-    changes = _apply(
-        user,
-        first_name=first_name,
-        last_name=last_name,
-        email=email,
-        role=role,
-        is_active=is_active,
-    )
-    _check_authority(by, user)
-    if password:
-        _set_password(user, password)
-        audit.record(by, gettext_noop("Password changed"), user)
-    _save(user)
+    is_readdressed = email != user.email
+    with watching_managers(user, by):
+        changes = _apply(
+            user,
+            first_name=first_name,
+            last_name=last_name,
+            email=email,
+            role=role,
+            is_active=is_active,
+        )
+        _check_authority(by, user)
+        if password:
+            _set_password(user, password)
+            note_control(user, LoginControl.How.PASSWORD, by)
+            audit.record(by, PASSWORD_CHANGED, user)
+        if is_readdressed:
+            note_control(user, LoginControl.How.ADDRESS, by)
+        _save(user)
     if changes:
         audit.record(by, gettext_noop("Account changed"), user, changes=changes)
     return user
@@ -100,6 +110,8 @@ def update_user(
 @transaction.atomic
 def update_profile(*, user: User, email: str, language: str) -> User:
     user = User.objects.select_for_update(no_key=True).get(pk=user.pk)
+    if email != user.email:
+        note_control(user, LoginControl.How.ADDRESS, user)
     if changes := _apply(user, email=email, language=language):
         _save(user)
         audit.record(user, gettext_noop("Account changed"), user, changes=changes)
@@ -111,7 +123,7 @@ def change_password(*, user: User, password: str) -> User:
     user = User.objects.select_for_update(no_key=True).get(pk=user.pk)
     _set_password(user, password)
     user.save(update_fields=["password"])
-    audit.record(user, gettext_noop("Password changed"), user)
+    audit.record(user, PASSWORD_CHANGED, user)
     return user
 
 

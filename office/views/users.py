@@ -15,7 +15,7 @@ from office.lists import Link, ListPage, MomentColumn, Table
 from office.models import Role, User
 from office.navigation import Group, MenuItem
 from office.pages import form_page, run_action
-from office.services import users
+from office.services import persons, users
 from office.templatetags.components import badge
 
 
@@ -90,7 +90,7 @@ def edit_user(request: HttpRequest, pk: int) -> HttpResponseBase:
         back="office:users",
         crumbs=[(_("Users"), "office:users")],
         template="office/user.html",
-        context={"account": user},
+        context={"account": user, "controls": persons.standing_controls(user)},
         user=user,
         by=by,
     )
@@ -107,11 +107,23 @@ def invite_user(request: HttpRequest, pk: int) -> HttpResponseBase:
     )
 
 
+@allow(Role.MANAGER)
+def vouch_for(request: HttpRequest, pk: int) -> HttpResponseBase:
+    user = managed_user(request, pk)
+    return run_action(
+        request,
+        lambda: persons.vouch_for(user=user, by=signed_in(request)),
+        done=_("The login is now independent."),
+        back=reverse("office:user", args=[pk]),
+    )
+
+
 urlpatterns = [
     path("usuarios/", UserList.as_view(), name="users"),
     path("usuarios/nuevo/", new_user, name="new_user"),
     path("usuarios/<int:pk>/", edit_user, name="user"),
     path("usuarios/<int:pk>/invitar/", invite_user, name="invite_user"),
+    path("usuarios/<int:pk>/avalar/", vouch_for, name="vouch_for"),
 ]
 menu = [
     MenuItem(_("Users"), "office:users", Group.OFFICE, "users", order=10),

@@ -2,6 +2,7 @@ from django.contrib import admin
 
 from office.admin.base import ReadOnlyAdmin
 from policies.models import (
+    AccountStep,
     Application,
     Clerk,
     Colectivo,
@@ -63,3 +64,10 @@ class PayeeAdmin(ReadOnlyAdmin):
     list_display = ("name", "nif", "kind", "application")
     list_filter = ("kind",)
     search_fields = ("nif", "name")
+
+
+@admin.register(AccountStep)
+class AccountStepAdmin(ReadOnlyAdmin):
+    list_display = ("account", "nif", "kind", "entered_by", "entered_at")
+    list_select_related = ("entered_by",)
+    search_fields = ("account__exact",)

@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from common.errors import Problem, Refusal
 from common.fields import DayField, NumberField
 from common.formats import format_number
+from office.forms.alone import AloneForm
 from office.forms.base import Form, row
 from policies.models import Application, Parcel
 from policies.services.declarations.statement import STATEMENT, statement_problems
@@ -210,3 +211,13 @@ class WithdrawalForm(Form):
     def __init__(self, *, dated: bool, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.fields["on"].disabled = not dated
+
+
+class RiseForm(AloneForm):
+    decision = forms.ChoiceField(
+        label=_("Decision"),
+        choices=[("approve", _("Approve the rise")), ("refuse", _("Refuse it, and put it back"))],
+        widget=forms.RadioSelect,
+    )
+    reason = forms.CharField(label=_("Reason, if you refuse it"), max_length=250, required=False)
+    revision = forms.IntegerField(widget=forms.HiddenInput)

@@ -1,3 +1,4 @@
+from policies.models.accounts import AccountStep
 from policies.models.adjustments import Adjustment, ReceiptShare, Refund
 from policies.models.api import ApiToken, IdempotencyKey
 from policies.models.bank import BankLine, BankLink, BankStatement
@@ -12,6 +13,7 @@ from policies.models.uploads import RememberedColumns, Upload
 
 __all__ = [
     "Account",
+    "AccountStep",
     "Adjustment",
     "Allocation",
     "ApiToken",

@@ -24,6 +24,14 @@ class Endorsement(Entered):
         HIGHER_YIELD = "higher_yield", _("Higher maximum yield")
         WITHDRAWAL = "withdrawal", _("Withdrawal after a refused yield")
 
+    class Approval(models.TextChoices):
+        """Of one that raises an appraised indemnity."""
+
+        WAITING = "waiting", pgettext_lazy("rise", "Awaiting a manager")
+        APPROVED = "approved", pgettext_lazy("rise", "Approved")
+        REFUSED = "refused", pgettext_lazy("rise", "Refused, and put back")
+        UNDONE = "undone", pgettext_lazy("rise", "Undone by a later endorsement")
+
     TOMADOR: ClassVar[str] = "application__tomador"
 
     application = models.ForeignKey(
@@ -55,12 +63,20 @@ class Endorsement(Entered):
         verbose_name=_("new declaration"),
     )
     substituted = models.JSONField(_("parcels substituted"), default=list, blank=True)
+    approval = models.CharField(
+        _("manager's approval"), max_length=8, choices=Approval, blank=True, default=""
+    )
 
     objects = TomadorQuerySet["Endorsement"].as_manager()
 
     class Meta:
         verbose_name = _("endorsement")
         verbose_name_plural = _("endorsements")
+        indexes = [
+            models.Index(
+                fields=["application"], condition=models.Q(approval="waiting"), name="rise_waiting"
+            )
+        ]
         constraints = [
             models.UniqueConstraint(
                 fields=["application", "number"], name="endorsement_numbered_once"

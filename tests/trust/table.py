@@ -29,6 +29,7 @@ OFFICE = [
     (POOL, "message", "retry_message"),
     (DESKS, None, "outbox"),
     (POOL, "other_clerk", "user invite_user reset_second_step"),
+    (MANAGER, "other_clerk", "vouch_for"),
 ]  # fmt: skip
 
 TARIFFS = [
@@ -81,6 +82,8 @@ POLICIES = [
     (POOL, "individual", "send_policy"),
     (POOL, "iban_change", "decide_iban"),
     (POOL, "application", "correct_error substitute_crop"),
+    (MANAGER, None, "rises"),
+    (MANAGER, "application", "decide_rise"),
     (POOL, "change_request", "grant_request refuse_request"),
     # A clerk never sets a payment's date.
     (POOL, "remesa", "record_payment void_remesa pay_chosen defer_payment"),

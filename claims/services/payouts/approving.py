@@ -21,6 +21,7 @@ from claims.models import (
     Transfer,
 )
 from claims.services.locks import lock_claims
+from claims.services.payouts import controls
 from claims.services.payouts.accounts import AccountCheck
 from claims.services.payouts.balances import refresh_claims
 from claims.services.payouts.files import batch_file
@@ -34,7 +35,7 @@ from common.formats import format_date, format_units, units_formatter
 from common.memory import seldom_collecting
 from common.money import Currency
 from common.statistics import joining_by_key, refresh_statistics
-from office.models import Role, User
+from office.models import User
 from office.services import audit
 from policies.models import Refund
 from policies.services import ledger
@@ -59,11 +60,7 @@ class _Checked(NamedTuple):
 
 def why_not_approve(batch: PayoutBatch, user: User) -> str:
     """Why this user may not approve the batch; empty if they may."""
-    if not user.has_role(Role.MANAGER):
-        return _("Only a manager approves a payout batch.")
-    if user.pk == batch.prepared_by_id:
-        return _("You prepared this batch, so another manager must approve it.")
-    return ""
+    return controls.why_not(batch, user)
 
 
 @transaction.atomic
@@ -75,21 +72,28 @@ def approve_batch(
     paid_on: date,
     today: date,
     by: User,
+    alone: str = "",
     progress: Progress = lambda done, total: None,
 ) -> PayoutBatch:
-    """Pay what still stands as it was prepared. The rest is left for a later batch."""
+    """Pay what still stands as it was prepared. The rest is left for a later batch.
+
+    So is what goes to an account that the approver had a hand in, unless nobody else could approve
+    it: then `alone` must say how they checked it.
+    """
     lock_undecided(batch)
-    if reason := why_not_approve(batch, by):
-        raise Refusal(reason)
     if batch.currency is Currency.EUR:
         ordering_party()
     refresh_statistics(BatchItem, Transfer)
     # Accounts, payees, refunds and settlements all change under their tomador's lock.
     lock_tomadores(batch.items.values_list("tomador", flat=True).distinct())
+    part = controls.require_approver(batch, by, alone)
+    update_rows(Transfer, ["approver_involved"], [(pk, True) for pk in part.transfers])
+    batch.approved_alone = alone.strip()[:250] if part.needs_reason else ""
+    barred = frozenset() if part.may_answer else part.transfers
     require_payment_day(batch, paid_on, today)
     transferred: Counter[int] = Counter()
     batch.netted, done, total = 0, 0, batch.items.count()
-    for checked in _check_items(batch):
+    for checked in _check_items(batch, barred):
         stale = [item for item in checked if not item.share]
         update_rows(BatchItem, ["left_out"], [(item.pk, True) for item in stale])
         batch.left_out += sum(item.amount for item in stale)
@@ -102,6 +106,8 @@ def approve_batch(
     if not (transferred or batch.netted):
         raise Refusal(_("Everything in this batch has changed since it was prepared. Discard it."))
     _conclude(batch, transferred, on=paid_on, by=by)
+    if batch.approved_alone:
+        controls.tell_of_lone_approval(batch, by)
     if batch.currency is Currency.EUR and transferred:
         batch_file(batch, BatchFile.Kind.SEPA)
     return batch
@@ -125,7 +131,7 @@ def require_payment_day(batch: PayoutBatch, paid_on: date, today: date) -> None:
         raise Refusal(text % {"day": format_date(earliest)}, "paid_on")
 
 
-def _check_items(batch: PayoutBatch) -> Iterator[list[_Checked]]:
+def _check_items(batch: PayoutBatch, barred: frozenset[int]) -> Iterator[list[_Checked]]:
     check = AccountCheck(batch.currency)
     for debt, shares_of in (("claim", claim_shares), ("refund", refund_shares)):
         items = batch.items.exclude(**{debt: None})
@@ -138,7 +144,12 @@ def _check_items(batch: PayoutBatch) -> Iterator[list[_Checked]]:
                 "transfer__name", "transfer__nif", "transfer__iban",
             )  # fmt: skip
             yield [
-                _Checked(pk, transfer_id, amount, owed.get(tuple(identity)))
+                _Checked(
+                    pk,
+                    transfer_id,
+                    amount,
+                    None if transfer_id in barred else owed.get(tuple(identity)),
+                )
                 for pk, transfer_id, amount, *identity in rows
             ]
 

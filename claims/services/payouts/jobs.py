@@ -7,6 +7,7 @@ from django.utils.translation import gettext_noop
 
 from claims.models import PayoutBatch
 from claims.services.payouts.approving import approve_batch, require_payment_day
+from claims.services.payouts.controls import require_approver
 from claims.services.payouts.preparing import chosen_debts, prepare_batch
 from common.money import Currency
 from office.models import Job, User
@@ -25,12 +26,15 @@ def start_preparing(*, currency: Currency, by: User, **scope: Any) -> PayoutBatc
 
 
 def start_approving(
-    *, batch: PayoutBatch, paid_on: date, today: date, by: User
+    *, batch: PayoutBatch, paid_on: date, today: date, by: User, alone: str = ""
 ) -> PayoutBatch | Job:
     """Approve a batch now, or queue a job if it has many items."""
     if batch.items.count() <= MOST_WHILE_WAITING:
-        return approve_batch(batch=batch, paid_on=paid_on, today=today, by=by)
+        return approve_batch(batch=batch, paid_on=paid_on, today=today, by=by, alone=alone)
+    require_approver(batch, by, alone)
     require_payment_day(batch, paid_on, today)
     title, url = gettext_noop("Approving a payout batch"), batch.get_absolute_url()
     day = paid_on.isoformat()
-    return jobs.enqueue(APPROVE, title=title, by=by, next_url=url, batch=batch.pk, paid_on=day)
+    return jobs.enqueue(
+        APPROVE, title=title, by=by, next_url=url, batch=batch.pk, paid_on=day, alone=alone
+    )

@@ -23,6 +23,7 @@ from policies.models import Refund, Reversal
 from policies.models.documents import Document
 from policies.services import ledger
 from policies.services.locks import lock_tomador
+from policies.services.parties.account_steps import Step, record_steps
 from policies.services.remesas.billing import issue
 from policies.services.sums import total
 
@@ -116,6 +117,7 @@ def release_account(*, transfer: Transfer, note: str, by: User | None) -> None:
     if not (released := list(blocking)):
         raise Refusal(_("This account does not await checking."))
     blocking.filter(pk__in=[each.pk for each in released]).update(blocks_account=False)
+    record_steps(Step.RELEASED, [(transfer.iban or transfer.nif, transfer.nif)], by)
     for each in released:
         audit.record(by, gettext_noop("Account checked and released: %(note)s"), each, note=note)
 

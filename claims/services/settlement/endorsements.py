@@ -56,4 +56,8 @@ def _indemnity(application: Application) -> int | None:
     return application.currency.to_units(found.total)
 
 
-WATCHER = Watcher(_objections, _indemnity)
+def _is_appraised(application: Application) -> bool:
+    return Claim.objects.filter(application=application, appraisals__isnull=False).exists()
+
+
+WATCHER = Watcher(_objections, _indemnity, _is_appraised)

@@ -25,7 +25,7 @@ from claims.models import Appraisal, Claim, CostsAppraisal, Loss, Notice
 from claims.models.claims import CHANGED
 from claims.models.notices import UNCOVERED
 from claims.services.notices.requests import suspending
-from policies.models import Application, Parcel
+from policies.models import Application, Endorsement, Parcel
 from tariffs.models import Line
 from tariffs.rules import Method, Terms
 
@@ -135,6 +135,15 @@ _SHARED_HOLDS = (
         "disputed",
         _("An appraisal is in dispute."),
         lambda on: has_appraisal(Appraisal.Agreement.DISPUTED),
+    ),
+    Hold(
+        "rise",
+        _("An endorsement raises the indemnity, and awaits a manager's approval."),
+        lambda on: any_of(
+            Endorsement.objects.filter(
+                approval=Endorsement.Approval.WAITING, application=OuterRef("application_id")
+            )
+        ),
     ),
     Hold(
         "in_cover",

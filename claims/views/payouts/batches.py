@@ -15,6 +15,7 @@ from django.utils.translation import gettext_noop
 
 from claims.forms.payouts import ApproveForm, PrepareForm
 from claims.models import BatchFile, PaidTo, PayoutBatch, Transfer
+from claims.services.payouts import controls, review
 from claims.services.payouts.approving import why_not_approve
 from claims.services.payouts.files import batch_file, kinds_of, read_file
 from claims.services.payouts.jobs import start_approving, start_preparing
@@ -30,6 +31,7 @@ from office.models import Role
 from office.navigation import Group, MenuItem, Panel
 from office.pages import form_page, run_action
 from office.services import audit
+from office.services.persons import Persons, grace_ends
 
 _TYPES = {"xml": "application/xml", "pdf": "application/pdf", **CONTENT_TYPES}
 
@@ -86,7 +88,7 @@ def _currency_owed() -> str:
 @allow(Role.STAFF)
 def batch_page(request: HttpRequest, pk: int) -> HttpResponse:
     batch = get_object_or_404(PayoutBatch, pk=pk)
-    transfers = batch.transfers.all()
+    transfers, is_open = batch.transfers.all(), batch.state == PayoutBatch.State.PREPARED
     if batch.state == PayoutBatch.State.APPROVED:
         transfers = transfers.filter(state__in=Transfer.ORDERED)
     parts = transfers.values_list("paid_to").annotate(Count("pk"), Sum("amount"))
@@ -96,7 +98,8 @@ def batch_page(request: HttpRequest, pk: int) -> HttpResponse:
         "parts": [(PaidTo(to).label, *sums) for to, *sums in parts.order_by("paid_to")],
         "returned": transfers.filter(state=Transfer.State.RETURNED).aggregate(sum=Sum("amount")),
         "kinds": kinds_of(batch),
-        "why_not": why_not_approve(batch, signed_in(request)),
+        "why_not": is_open and why_not_approve(batch, signed_in(request)),
+        "involved": batch.transfers.filter(approver_involved=True).aggregate(sum=Sum("amount")),
     }
     return render(request, "claims/payouts/batch.html", context)
 
@@ -109,15 +112,28 @@ def approve(request: HttpRequest, pk: int) -> HttpResponseBase:
         "the batch was prepared is left out. An approval cannot be undone."
     )
     amount, count = format_units(batch.amount, batch.currency), format_number(batch.transfer_count)
+    user = signed_in(request)
+    part = controls.involvement(batch, user)
+    context = _office() | {
+        "batch": batch,
+        "part": part,
+        "why_not": controls.why_not(batch, user, part),
+        "own": part.transfers and review.own_accounts(batch, part),
+        # The template calls it, so an approval that goes through does not wait for it.
+        "topics": lambda: review.topics(batch),
+    }
     return form_page(
         request,
         ApproveForm,
-        lambda data: start_approving(batch=batch, today=today, by=signed_in(request), **data),
+        lambda data: start_approving(batch=batch, today=today, by=user, **data),
         title=_("Approve the batch"),
         intro=intro % {"amount": amount, "count": count},
         submit=_("Approve the batch"),
         back=batch,
         crumbs=[(batch, batch)],
+        template="claims/payouts/approve.html",
+        context=context,
+        alone=part.needs_reason,
         initial={"paid_on": today},
     )
 
@@ -151,6 +167,15 @@ def to_approve(request: HttpRequest) -> tuple[str, dict[str, Any]] | None:
     return ("claims/payouts/approve_panel.html", {"batches": batches}) if batches else None
 
 
+def _office() -> dict[str, Any]:
+    return {"single": not Persons().has_two_managers(), "grace_ends": grace_ends}
+
+
+def single_manager(_request: HttpRequest) -> tuple[str, dict[str, Any]] | None:
+    office = _office()
+    return ("claims/payouts/single_manager.html", office) if office["single"] else None
+
+
 urlpatterns = [
     path("ordenes-de-pago/", BatchList.as_view(), name="batches"),
     path("ordenes-de-pago/nueva/", prepare, name="prepare_batch"),
@@ -160,4 +185,7 @@ urlpatterns = [
     path("ordenes-de-pago/<int:pk>/fichero/<slug:kind>/", download, name="batch_file"),
 ]
 menu = [MenuItem(_("Payout batches"), "claims:batches", Group.MONEY, "building-bank", order=62)]
-panels = [Panel(to_approve, (Role.MANAGER,), order=3)]
+panels = [
+    Panel(to_approve, (Role.MANAGER,), order=3),
+    Panel(single_manager, (Role.MANAGER,), order=46),
+]

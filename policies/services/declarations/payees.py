@@ -19,6 +19,7 @@ from policies.models.declarations import LIVE
 from policies.services.declarations.corrections import correcting
 from policies.services.declarations.lineage import families
 from policies.services.locks import lock_tomador
+from policies.services.parties.account_steps import Step, record_steps
 from policies.services.parties.ibans import request_iban
 
 
@@ -82,6 +83,7 @@ def _name(
     audit.record(
         by, action, application, name=name, nif=nif, kind=kind, owed=shown, changes=changes
     )
+    record_steps(Step.NAMED, [(nif, nif)], by)
     request_iban(holder=payee, iban=iban, by=by)
     return payee
 

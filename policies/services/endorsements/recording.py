@@ -28,6 +28,7 @@ from policies.services.declarations.pricing import (
     raise_revision,
     receipt_row,
 )
+from policies.services.endorsements.rises import hold_if_raised
 from policies.services.locks import lock_tomador, require_revision
 from policies.services.remesas.billing import charge_difference
 from tariffs import rules
@@ -50,6 +51,7 @@ class Watcher(NamedTuple):
 
     objections: Callable[[Endorsement], list[Problem]]
     indemnity: Callable[[Application], int | None]
+    is_appraised: Callable[[Application], bool] = lambda application: False
 
 
 def _watchers() -> tuple[Watcher, ...]:
@@ -154,6 +156,8 @@ def record(
         entered_by=by, **fields,
     )  # fmt: skip
     refuse_any([each for watcher in _watchers() for each in watcher.objections(endorsement)])
+    is_appraised = any(watcher.is_appraised(application) for watcher in _watchers())
+    hold_if_raised(endorsement, is_appraised=is_appraised)
     amount = format_units(endorsement.difference, application.currency)
     for subject in filter(None, (application, endorsement.successor, endorsement)):
         audit.record(by, _RECORDED, subject, endorsement=str(endorsement), amount=amount)

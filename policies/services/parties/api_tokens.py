@@ -11,8 +11,9 @@ from django.utils.translation import gettext_noop
 
 from common.errors import Refusal
 from common.text import sha256_of
-from office.models import Role, User
+from office.models import LoginControl, Role, User
 from office.services import audit
+from office.services.persons import note_control
 from policies.models import ApiToken, Clerk, Tomador
 from policies.services.locks import lock_tomador
 
@@ -45,6 +46,7 @@ def issue_token(
         is_program=True,
     )
     Clerk.objects.create(user=user, tomador=tomador)
+    note_control(user, LoginControl.How.TOKEN, by)
     secret = f"tempero_{secrets.token_urlsafe(32)}"
     token = ApiToken.objects.create(
         tomador=tomador,

@@ -10,6 +10,7 @@ from common.text import fold
 from office.models import User
 from office.services import audit
 from policies.models import Insured
+from policies.services.parties.account_steps import Step, record_steps
 from policies.services.parties.earlier import keep_earlier
 
 IBAN_CHANGE_ASKED = gettext_noop("Change of IBAN from %(old)s to %(new)s requested")
@@ -75,6 +76,9 @@ def save_members(
         tomador_id=tomador_id,
         entered_by_id=by and by.pk,
     )
+    asked = [now for old, now in pairs if old.pending_iban != now.pending_iban]
+    record_steps(Step.ENTERED, ((each.iban, each.nif) for each in unknown), by)
+    record_steps(Step.ENTERED, ((each.pending_iban, each.details.nif) for each in asked), by)
     _update([(old, now) for old, now in pairs if old != now], by)
     known.update((each.details.nif, each) for each in [*new, *(now for _old, now in pairs)])
 

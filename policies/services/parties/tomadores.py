@@ -12,6 +12,7 @@ from office.models import Role, User
 from office.services import audit
 from office.services.users import create_user
 from policies.models import Clerk, Tomador
+from policies.services.parties.account_steps import Step, record_steps
 from policies.services.parties.insured import Details
 
 
@@ -34,6 +35,7 @@ def register_tomador(*, details: Details, kind: str, by: User | None) -> Tomador
             )
     except IntegrityError:
         raise Refusal(_("A tomador with this NIF is already registered."), "nif") from None
+    record_steps(Step.ENTERED, [(tomador.iban, tomador.nif)], by)
     audit.record(by, gettext_noop("Tomador registered"), tomador)
     return tomador
 

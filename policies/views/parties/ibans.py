@@ -15,7 +15,9 @@ from office.models import AuditEntry, Role
 from office.navigation import Group, MenuItem
 from office.pages import run_action
 from office.queues import Queue
+from office.services.persons import Persons, answers_alone
 from policies.models import Insured, Payee, Tomador
+from policies.services.parties.account_steps import entered_it
 from policies.services.parties.ibans import Holder, decide_iban, tomador_of
 from policies.services.parties.insured import IBAN_CHANGE_ASKED
 
@@ -61,7 +63,11 @@ def queue(request: HttpRequest) -> HttpResponse:
         for kind in _KINDS
         for holder in _waiting(kind).filter(pk__in=[pk for of, pk in page if of == kind])
     ]
-    return render(request, "policies/parties/ibans.html", {"page": page, "rows": _rows(holders)})
+    user, persons, rows = signed_in(request), Persons(), _rows(holders)
+    for row in rows:
+        row["is_own"] = entered_it(user, row["holder"].pending_iban, row["holder"].nif, persons)
+    context = {"page": page, "rows": rows, "alone": answers_alone(user)}
+    return render(request, "policies/parties/ibans.html", context)
 
 
 @allow(Role.STAFF)
@@ -70,9 +76,10 @@ def decide(request: HttpRequest, kind: str, pk: int) -> HttpResponseBase:
         raise Http404
     holder = get_object_or_404(_KINDS[kind], pk=pk)
     iban, confirmed = request.POST.get("iban", ""), request.POST.get("decision") == "confirm"
+    user, alone = signed_in(request), request.POST.get("alone", "")
     return run_action(
         request,
-        lambda: decide_iban(holder=holder, iban=iban, confirmed=confirmed, by=signed_in(request)),
+        lambda: decide_iban(holder=holder, iban=iban, confirmed=confirmed, by=user, alone=alone),
         done=_("The new IBAN is confirmed.") if confirmed else _("The change is rejected."),
         back="policies:ibans",
     )

@@ -121,7 +121,7 @@ def test_an_individual_tomador_is_registered_only_with_its_policy(client, staff,
     assert draft.colectivo is None
 
     iban = "ES9121000418450200051332"
-    request_iban(holder=draft.insured, iban=iban, by=staff)
+    request_iban(holder=draft.insured, iban=iban, by=None)
     decide_iban(holder=draft.insured, iban=iban, confirmed=True, by=staff)
     assert Tomador.objects.get().iban == iban
 

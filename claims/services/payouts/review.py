@@ -1,0 +1,168 @@
+"""What deserves a look before a batch is approved. Each list takes a fixed number of queries."""
+
+from collections.abc import Callable
+from datetime import timedelta
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet, Subquery, Sum
+from django.urls import reverse
+from django.utils.timezone import localdate
+from django.utils.translation import gettext as _
+
+from claims.models import Acta, Appraisal, BatchItem, Claim, PayoutBatch, Settlement, Transfer
+from claims.services.payouts.controls import ACCOUNT, Involvement, steps_of
+from common.formats import format_date, format_units
+from common.identifiers import format_iban
+from policies.models import AccountStep, Endorsement
+
+LATELY = timedelta(days=30)
+MOST_SHOWN = 20
+
+
+class Point(NamedTuple):
+    """One transfer or claim to look at."""
+
+    label: str
+    detail: str
+    url: str
+    amount: int
+
+
+class Topic(NamedTuple):
+    """The largest points of one kind, with the number and the sum of them all."""
+
+    title: str
+    points: list[Point]
+    total: int
+    amount: int
+
+
+def topics(batch: PayoutBatch) -> list[Topic]:
+    """Those that have any point."""
+    kinds = (_new_accounts, _shared_accounts, _raised, _by_sheet)
+    return [topic for kind in kinds if (topic := kind(batch)).points]
+
+
+def own_accounts(batch: PayoutBatch, part: Involvement) -> Topic:
+    """The transfers to accounts that the approver had a hand in."""
+    largest = batch.transfers.order_by("-amount", "pk").values_list("pk", flat=True)
+    shown = [pk for pk in largest if pk in part.transfers][:MOST_SHOWN]
+    title = _("Accounts that you, or a login tied to yours, entered or confirmed")
+    topic = _of_transfers(title, batch.transfers.filter(pk__in=shown), _last_steps)
+    return topic._replace(total=len(part.transfers), amount=part.amount)
+
+
+def _new_accounts(batch: PayoutBatch) -> Topic:
+    """A step taken lately, or an account that follows another in which the payee was paid."""
+    recent = steps_of(batch).filter(entered_at__gte=batch.entered_at - LATELY)
+    paid = Transfer.objects.filter(state=Transfer.State.PAID, tomador=OuterRef("tomador"))
+    paid = paid.filter(nif=OuterRef("nif"))
+    moved = Exists(paid) & ~Exists(paid.filter(iban=OuterRef("iban")))
+    rows = batch.transfers.alias(account=ACCOUNT)
+    rows = rows.filter(Q(account__in=recent.values("account")) | moved)
+    return _of_transfers(_("Accounts new or changed lately"), rows, _last_steps)
+
+
+def _shared_accounts(batch: PayoutBatch) -> Topic:
+    """Among this batch's payees, those paid before, and those for whom it was entered."""
+    own = batch.transfers.exclude(iban="")
+    payees = Transfer.objects.filter(iban__in=own.values("iban"))
+    payees = payees.exclude(state=Transfer.State.DROPPED).values("iban")
+    paid = payees.annotate(n=Count("nif", distinct=True)).filter(n__gt=1)
+    holders = steps_of(batch).exclude(nif="").values("account")
+    entered = holders.annotate(n=Count("nif", distinct=True)).filter(n__gt=1)
+    rows = own.filter(Q(iban__in=paid.values("iban")) | Q(iban__in=entered.values("account")))
+    return _of_transfers(_("One account for several payees"), rows, lambda transfers: {})
+
+
+def _last_steps(transfers: list[Transfer]) -> dict[str, str]:
+    accounts = [each.iban or each.nif for each in transfers]
+    steps = AccountStep.objects.filter(account__in=accounts).select_related("entered_by")
+    found: dict[str, dict[str, str]] = {}
+    for step in steps.order_by("pk"):
+        who, day = step.entered_by or _("Automatic"), format_date(localdate(step.entered_at))
+        found.setdefault(step.account, {})[step.kind] = f"{step.get_kind_display()}: {who}, {day}"
+    return {account: " · ".join(kinds.values()) for account, kinds in found.items()}
+
+
+def _of_transfers(
+    title: str, rows: QuerySet[Transfer], details: Callable[[list[Transfer]], dict[str, str]]
+) -> Topic:
+    shown = list(rows.order_by("-amount", "pk")[:MOST_SHOWN])
+    told = details(shown)
+    points = [
+        Point(
+            f"{each.name} · {format_iban(each.iban) or _('By cheque')}",
+            told.get(each.iban or each.nif, each.nif),
+            each.get_absolute_url(),
+            each.amount,
+        )
+        for each in shown
+    ]
+    return Topic(
+        title, points, **rows.aggregate(total=Count("pk"), amount=Sum("amount", default=0))
+    )
+
+
+def _raised(batch: PayoutBatch) -> Topic:
+    """By an endorsement after a loss, by revising a signed acta, or by a further settlement."""
+    endorsed = Endorsement.objects.filter(
+        Q(approval=Endorsement.Approval.APPROVED)
+        | Q(approval="", difference__gt=0, entered_at__gt=F("application__claim__entered_at"))
+    )
+    again = Settlement.objects.filter(number__gt=1, amount__gt=0)
+    items = batch.items.filter(
+        Q(claim__application__in=endorsed.values("application"))
+        | Q(claim__in=again.values("claim"))
+        | Q(claim__in=_revised_upward(batch))
+    )
+    return _of_claims(_("Figures raised after signing"), items, batch)
+
+
+def _revised_upward(batch: PayoutBatch) -> set[int]:
+    """The claims with a parcel whose acta was agreed, and which may be worth more now."""
+    signed = Acta.objects.filter(
+        appraisal__claim__in=batch.items.values("claim"), revision__lt=F("appraisal__revision")
+    ).exclude(outcome=Acta.Outcome.DISPUTED)
+    current = Acta.objects.filter(
+        appraisal=OuterRef("appraisal"), revision=OuterRef("appraisal__revision")
+    )
+    rows = signed.annotate(now=Subquery(current.order_by("-pk").values("content")[:1]))
+    return {
+        claim
+        for claim, was, now in rows.values_list("appraisal__claim", "content", "now")
+        if _is_higher(was["amount"], now and now["amount"])
+    }
+
+
+def _is_higher(was: Any, now: Any) -> bool:
+    """An acta that states no amount cannot show that there was no rise."""
+    return was is None or now is None or Decimal(now) > Decimal(was)
+
+
+def _by_sheet(batch: PayoutBatch) -> Topic:
+    """Money that was typed as such, rather than worked out from kilos, and that nobody signed."""
+    signed = Acta.objects.filter(
+        appraisal=OuterRef("pk"), revision=OuterRef("revision"), signed_on__isnull=False
+    )
+    typed = Q(compensations__gt=0) | Q(replanting__gt=0) | Q(samples_value__gt=0)
+    claims = Appraisal.objects.filter(typed, ~Exists(signed)).values("claim")
+    title = _("Compensations, replanting or samples entered by sheet, with no signed acta")
+    return _of_claims(title, batch.items.filter(claim__in=claims), batch)
+
+
+def _of_claims(title: str, items: QuerySet[BatchItem], batch: PayoutBatch) -> Topic:
+    claims = items.values_list("claim", "claim__application__insured__name", "indemnity")
+    largest = claims.annotate(paid=Sum("amount")).order_by("-paid", "claim")[:MOST_SHOWN]
+    points = [
+        Point(
+            f"{Claim.reference_of(pk)} · {name}",
+            _("Whole indemnity: %(amount)s") % {"amount": format_units(whole, batch.currency)},
+            reverse("claims:claim", args=[pk]),
+            paid,
+        )
+        for pk, name, whole, paid in largest
+    ]
+    sums = items.aggregate(total=Count("claim", distinct=True), amount=Sum("amount", default=0))
+    return Topic(title, points, **sums)
