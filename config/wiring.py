@@ -8,10 +8,19 @@ it, and moving it without changing this file is an error.
 APPLICATIONS_CHANGING = ("claims.services.settlement.revisions:mark_settled_claims",)
 
 # Called in this order at the end of a correction, with its applications' keys, `today` and `by`.
-FACTS_CHANGED = ("claims.services.payouts.balances:follow_facts",)
+FACTS_CHANGED = (
+    "claims.services.notices.following:follow_facts",
+    "claims.services.payouts.balances:follow_facts",
+)
 
 # Each takes applications' keys, and gives pairs of a key and a figure of its position.
-POSITION_PARTS = ("claims.services.payouts.positions:money_figures",)
+POSITION_PARTS = (
+    "claims.services.settlement.position:claim_figures",
+    "claims.services.payouts.positions:money_figures",
+)
+
+# Called with the parcels whose notices or harvest are about to be corrected.
+PARCELS_CORRECTING = ("claims.services.appraisals.acta_contents:keep_signed_of",)
 
 # Each may veto an endorsement, and says what the application's losses come to.
 ENDORSEMENT_WATCHERS = ("claims.services.settlement.endorsements:WATCHER",)
@@ -75,6 +84,7 @@ TASK_MODULES = (
 
 # Each brings any of `urlpatterns`, `menu`, `panels`, `sections` and `queues`.
 SCREENS = (
+    "claims.views.notices.corrections",
     "claims.views.notices.giving",
     "claims.views.notices.grounds",
     "claims.views.notices.lists",

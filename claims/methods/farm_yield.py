@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from claims.methods.base import ClaimMethod
-from claims.models import Notice
+from claims.services.notices.reported import reported_losses
 from claims.services.settlement.readiness import has_parcel, has_standing_notice
 from policies.models import Parcel
 from policies.services.declarations.facts import Facts
@@ -73,24 +73,5 @@ class FarmYieldClaim(ClaimMethod):
     def load_findings(
         self, facts: Mapping[int, Facts], findings: Mapping[int, rules.Findings]
     ) -> dict[int, rules.Findings]:
-        """One late notice costs the whole farm its witness samples."""
-        return {pk: findings[pk]._replace(notice_late=True) for pk in _late_claims(facts)}
-
-
-def _late_claims(facts: Mapping[int, Facts]) -> set[int]:
-    rows = Notice.objects.filter(
-        claim_id__in=list(facts), state__in=Notice.STANDING
-    ).values_list(
-        "claim_id", "risk", "occurred_on", "notified_on", "impeded_until", "known_on",
-        "parcel__harvested_on", "expected_harvest_on",
-    )  # fmt: skip
-    return {
-        pk
-        for pk, risk, occurred, notified, impeded, known, harvested, expected in rows
-        if not rules.check_notice(
-            facts[pk].book.terms,
-            rules.Loss(risk, occurred, rules.ZERO, notified, impeded, known_on=known),
-            harvested_on=harvested,
-            expected_harvest_on=expected,
-        ).on_time
-    }
+        reported = reported_losses(facts)
+        return {pk: findings[pk]._replace(reported=reported[pk]) for pk in facts}

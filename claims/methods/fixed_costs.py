@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from claims.methods.base import ClaimMethod
 from claims.services.cooperatives.holds import HOLDS
 from claims.services.cooperatives.values import load_cooperative_losses
+from claims.services.notices.reported import reported_losses
 from common.errors import Refusal
 from policies.models import Parcel
 from policies.services.declarations.facts import Facts
@@ -39,7 +40,11 @@ class FixedCostsClaim(ClaimMethod):
         self, facts: Mapping[int, Facts], findings: Mapping[int, rules.Findings]
     ) -> dict[int, rules.Findings]:
         losses = load_cooperative_losses(facts)
-        return {pk: findings[pk]._replace(cooperative=loss) for pk, loss in losses.items()}
+        reported = reported_losses(losses)
+        return {
+            pk: findings[pk]._replace(cooperative=loss, reported=reported[pk])
+            for pk, loss in losses.items()
+        }
 
     def awaits_valuation(self, findings: rules.Findings) -> bool:
         return findings.cooperative is None

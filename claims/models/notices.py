@@ -14,11 +14,22 @@ from policies.models import Colectivo, Parcel
 from policies.models.walls import TomadorQuerySet
 from tariffs.wording import risk_label
 
-# The notices that someone has yet to complete, unless they were rejected.
+# The notices that someone has yet to complete, unless they are `DROPPED`.
 UNFINISHED = models.Q(state="incomplete") | models.Q(urgent=True, completed_on=None)
 
 # The notices that were rejected for lack of cover, which a payment may yet mend.
 UNCOVERED = models.Q(rejection_ground__in=("not_in_force", "loss_before_cover"))
+
+# The grounds on which the rules reject a notice. Any other is a decision of staff.
+RULE_GROUNDS = (
+    "not_in_force", "loss_risk_uncovered", "loss_zone_uncovered", "loss_before_cover",
+    "loss_before_stage", "loss_after_harvest", "loss_after_storage", "loss_after_cover",
+    "loss_notice_late", "loss_notice_after_harvest",
+)  # fmt: skip
+BY_RULE = models.Q(rejection_ground__in=RULE_GROUNDS)
+
+WITHDRAWN = models.Q(state="withdrawn")
+BARRED = models.Q(review="barred")
 
 UNINSPECTED = models.Q(state="open", inspected_on=None)
 
@@ -64,9 +75,18 @@ class Notice(Entered):
         OPEN = "open", _("Awaiting appraisal")
         APPRAISED = "appraised", _("Appraised")
         REJECTED = "rejected", pgettext_lazy("loss", "Rejected")
+        WITHDRAWN = "withdrawn", pgettext_lazy("loss", "Withdrawn")
+
+    class Review(models.TextChoices):
+        """How the facts now differ from what was decided. `follow_facts` keeps it."""
+
+        LAPSED = "lapsed", _("The ground of the rejection no longer holds")
+        BARRED = "barred", _("The notice stands, but the facts now bar its loss")
 
     # The states in which a notice has effect.
     STANDING: ClassVar[tuple[str, ...]] = (State.OPEN, State.APPRAISED)
+    # Those in which nothing more is awaited of it.
+    DROPPED: ClassVar[tuple[str, ...]] = (State.REJECTED, State.WITHDRAWN)
 
     class Channel(models.TextChoices):
         ONLINE = "online", _("Online")
@@ -89,7 +109,6 @@ class Notice(Entered):
         null=True,
         blank=True,
         related_name="notices",
-        db_index=False,
         verbose_name=_("parcel"),
     )
     risk = models.CharField(_("cause"), max_length=40)
@@ -133,6 +152,14 @@ class Notice(Entered):
     rejection_limit = models.DateField(_("day that decided the rejection"), null=True, blank=True)
     ground_known_on = models.DateField(_("ground known on"), null=True, blank=True)
     rejected_on = models.DateField(_("rejected on"), null=True, blank=True)
+    reinstated = models.BooleanField(_("reinstated by staff"), default=False, db_default=False)
+    review = models.CharField(
+        _("to review"), max_length=10, choices=Review, blank=True, default="", db_default=""
+    )
+    withdrawn_on = models.DateField(pgettext_lazy("loss", "withdrawn on"), null=True, blank=True)
+    withdrawal_reason = models.TextField(
+        _("why it was withdrawn"), blank=True, default="", db_default=""
+    )
 
     court = models.CharField(_("court"), max_length=150, blank=True)
     statement_on = models.DateField(_("court statement made on"), null=True, blank=True)
@@ -149,17 +176,20 @@ class Notice(Entered):
         indexes = [
             models.Index(fields=["state", "inspect_by"], name="notice_by_state"),
             models.Index(fields=["id"], condition=UNFINISHED, name="notice_unfinished"),
-            models.Index(fields=["id"], condition=UNCOVERED, name="notice_uncovered"),
+            models.Index(fields=["id"], condition=BY_RULE, name="notice_rejected_by_rule"),
+            models.Index(fields=["id"], condition=BARRED, name="notice_barred"),
             models.Index(fields=["inspect_by"], condition=UNINSPECTED, name="notice_uninspected"),
         ]
         constraints = [
             models.UniqueConstraint(
                 fields=["claim", "risk", "occurred_on"],
-                condition=models.Q(parcel__isnull=True),
+                condition=models.Q(parcel__isnull=True) & ~WITHDRAWN,
                 name="own_loss_noticed_once",
             ),
             models.UniqueConstraint(
-                fields=["parcel", "risk", "occurred_on"], name="loss_noticed_once"
+                fields=["parcel", "risk", "occurred_on"],
+                condition=~WITHDRAWN,
+                name="loss_noticed_once",
             ),
             models.CheckConstraint(
                 condition=models.Q(notified_on__gte=models.F("occurred_on")),
@@ -187,6 +217,6 @@ class Notice(Entered):
 
     @property
     def awaits_completion(self) -> bool:
-        if self.state == self.State.REJECTED:
+        if self.state in self.DROPPED:
             return False
         return self.state == self.State.INCOMPLETE or (self.urgent and not self.completed_on)

@@ -22,6 +22,7 @@ class Settlement(AppendOnly, Document):
     class Basis(models.TextChoices):
         APPRAISAL = "appraisal", _("It is worked out from the appraisal.")
         REJECTED = "rejected", _("Nothing is due, because every notice of loss was rejected.")
+        WITHDRAWN = "withdrawn", _("Nothing is due, because every notice of loss was withdrawn.")
         NOT_IN_FORCE = "not_in_force", _("Nothing is due, because the insurance is not in force.")
 
     claim = models.ForeignKey(

@@ -159,8 +159,10 @@ def _parcel(application: Application, number: int | None) -> Parcel | None:
 
 @router.get("/notices", response=answers(200, Page[NoticeSummary]))
 def list_notices(request: Call, filters: Query[NoticeFilter]) -> Any:
+    """A withdrawn notice is listed only when that state is asked for."""
+    notices = _notices(request) if filters.state else _notices(request).filter(withdrawn_on=None)
     return page(
-        _notices(request).defer("claim__application__receipt_steps"),
+        notices.defer("claim__application__receipt_steps"),
         filters,
         _summary,
         state=filters.state,

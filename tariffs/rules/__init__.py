@@ -75,6 +75,7 @@ from tariffs.rules.values import (
     PricedParcel,
     Receipt,
     Refused,
+    ReportedLoss,
     Step,
 )
 
@@ -117,6 +118,7 @@ __all__ = [
     "Rate",
     "Receipt",
     "Refused",
+    "ReportedLoss",
     "Reserve",
     "Risk",
     "Source",

@@ -7,7 +7,7 @@ from decimal import Decimal, localcontext
 from tariffs.rules.book import find_row
 from tariffs.rules.bounds import EXACT, MAX_KG, within
 from tariffs.rules.dates import deadline_day
-from tariffs.rules.tally import new_step
+from tariffs.rules.tally import Tally, new_step
 from tariffs.rules.term_rows import DeadlineKind, Risk
 from tariffs.rules.terms import Terms
 from tariffs.rules.values import ZERO, Fact, Fault, Loss, LossCheck, Refused
@@ -50,6 +50,18 @@ def check_loss(
     )
     late = _late(terms, loss, risk, harvested_on, harvested_on or expected_harvest_on)
     return _check(terms, loss, risk, outside, late, parcel)
+
+
+def pays_nothing(tally: Tally, checks: Sequence[LossCheck]) -> bool:
+    """Whether none of the losses of a farm or a cooperative counts. If so, the steps say why."""
+    if any(check.counts for check in checks):
+        return False
+    for check in checks:
+        # Such a loss is not weighed on its own.
+        facts = {name: fact for name, fact in check.step.facts.items() if name != "kg"}
+        tally.steps.append(check.step._replace(facts=facts))
+    tally.start("no_loss_in_cover", "risks", ZERO, {})
+    return True
 
 
 def check_notice(

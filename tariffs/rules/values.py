@@ -186,17 +186,29 @@ class CooperativeLoss(NamedTuple):
     deductions: Decimal = ZERO
 
 
+class ReportedLoss(NamedTuple):
+    """A loss that a notice reports, on the parcel of that number or on a cooperative."""
+
+    loss: Loss
+    parcel: int | None = None
+    # A cooperative's last covered day. A parcel has its own.
+    cover_until: date | None = None
+    expected_harvest_on: date | None = None
+
+
 class Findings(NamedTuple):
     """All that was appraised on one application.
 
     `appraisals` runs beside the parcels, None where a parcel has none. `forfeited` is a ground
-    that strikes the whole application.
+    that strikes the whole application. Where a farm or a cooperative is paid as one, `reported`
+    holds its losses, one of which must be in cover; None takes that for granted.
     """
 
     appraisals: tuple[Appraisal | None, ...] = ()
     forfeited: str = ""
     notice_late: bool = False
     cooperative: CooperativeLoss | None = None
+    reported: tuple[ReportedLoss, ...] | None = None
 
 
 class Indemnity(NamedTuple):

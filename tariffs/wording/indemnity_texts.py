@@ -77,6 +77,10 @@ INDEMNITY_STEPS = {
             "covered day was %(day)s."
         ),
     ),
+    "no_loss_in_cover": (
+        _("No loss counts"),
+        _("None of the losses reported counts, so nothing is paid."),
+    ),
     "no_counted_loss": (
         _("No loss counts"),
         _("No loss on this parcel counts, so nothing is paid for it."),

@@ -47,6 +47,8 @@ def _explain(step: Step, currency: Currency) -> ExplainedStep:
         facts["change"] = abs(step.amount - before)
     words = word_facts(facts, currency)
     label_template, template = _STEPS[step.code]
+    if step.code.startswith("loss_") and "kg" not in facts:
+        template = template.replace(", %(kg)s kg", "")
     label = label_template % words
     if "basis" in facts:
         words |= _threshold_words(step)

@@ -104,7 +104,7 @@ CLAIMS = [
     (OWNER, "colectivo", "colectivo_claims report_storm harvest_colectivo colectivo_statements"),
     (OWNER, "application", "give_notice harvest"),
     (OWNER, "storm", "storm storm_notices storm_pdf complete_storm"),
-    (OWNER, "notice", "complete_notice fire_statement"),
+    (OWNER, "notice", "complete_notice fire_statement correct_notice withdraw_notice"),
     (OWNER, "settlement", "settlement settlement_pdf"),
     (OWNER, "transfer", "transfer breakdown transfer_pdf"),
     (ON_THE_FILE, "claim", "claim"),

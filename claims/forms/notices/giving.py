@@ -181,8 +181,29 @@ class HarvestForm(PickingForm):
         label=_("Grain stored on"), required=False, help_text=_("Cover against fire ends that day.")
     )
 
-    def __init__(self, *args: Any, terms: Terms, **kwargs: Any) -> None:
+    clear = forms.BooleanField(
+        label=_("Clear the days left empty: they were recorded by mistake"), required=False
+    )
+    reason = forms.CharField(
+        label=_("Reason for the correction"),
+        required=False,
+        max_length=500,
+        help_text=_("Needed to clear a day, or to change a settled claim or a signed acta."),
+    )
+
+    def __init__(self, *args: Any, terms: Terms, corrects: bool = False, **kwargs: Any) -> None:
+        """Those for whom it `corrects` can clear a day, and give a reason."""
         super().__init__(*args, **kwargs)
         if not any(risk.outlasts_harvest for risk in terms.risks):
             del self.fields["stored_on"]
-        self.helper.layout = Layout(row(*(name for name in self.fields if name != "selected")))
+        if not corrects:
+            del self.fields["clear"], self.fields["reason"]
+        elif self["clear"].data:
+            self.fields["harvested_on"].required = False
+        days = row(*(name for name in ("harvested_on", "stored_on") if name in self.fields))
+        self.helper.layout = Layout(days, *(("clear", "reason") if corrects else ()))
+
+    def clean(self) -> dict[str, Any]:
+        data = dict(self.cleaned_data)
+        data["clear_storage"] = data.pop("clear", False)
+        return data

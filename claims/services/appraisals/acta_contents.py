@@ -81,6 +81,13 @@ def keep_signed(ids: Collection[int], by: User | None) -> None:
     Acta.objects.bulk_create(unkept_actas(ids, by))
 
 
+def keep_signed_of(parcel_ids: Collection[int], by: User | None) -> None:
+    """Keep these parcels' signed actas as they read, before a fact in them is corrected."""
+    keep_signed(
+        list(Appraisal.objects.filter(parcel__in=parcel_ids).values_list("pk", flat=True)), by
+    )
+
+
 def _content(
     appraisal: Appraisal, case: Case, indemnity: rules.Indemnity | None, notices: list[Notice]
 ) -> dict[str, Any]:

@@ -69,7 +69,9 @@ def acta_document(acta: Acta) -> pdf.Document:
 
 def inspection_document(inspection: Inspection) -> pdf.Document:
     claim, parcel = inspection.claim, inspection.parcel
-    notices = parcel.notices.filter(inspected_on__lte=inspection.inspected_on).order_by("pk")
+    notices = parcel.notices.filter(
+        inspected_on__lte=inspection.inspected_on, withdrawn_on=None
+    ).order_by("pk")
     facts = {
         capfirst(_("insured")): claim.application.insured,
         _("NIF"): claim.application.nif,

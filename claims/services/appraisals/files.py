@@ -165,7 +165,7 @@ def _add_appraisals(files: dict[int, ParcelFile], claim_ids: list[int]) -> None:
 
 
 def _add_notices(files: dict[int, ParcelFile], claim_ids: list[int]) -> None:
-    notices = Notice.objects.filter(claim_id__in=claim_ids, parcel__isnull=False)
+    notices = Notice.objects.filter(claim_id__in=claim_ids, parcel__isnull=False, withdrawn_on=None)
     appraised = {}
     for row in notices.values_list("parcel_id", *NoticeFacts._fields):
         file, notice = files[row[0]], NoticeFacts._make(row[1:])

@@ -17,6 +17,7 @@ from claims.services.appraisals.findings import AppraisalCounts, LossFinding, Pa
 from claims.services.appraisals.storing import store, strikes_application
 from claims.services.locks import lock_claims
 from claims.services.notices.claims import lock_tomadores_of
+from claims.services.notices.following import follow_facts
 from common.chunks import chunks
 from common.errors import Problem, Refusal, refuse_any
 from office.models import User
@@ -57,6 +58,7 @@ def record_appraisals(
         if changing and not problems:
             keep_signed([d.stored.id for d in changing if d.stored and d.revised], by)
             store(changing, reason, by)
+            follow_facts({d.claim.policy.id for d in changing}, today=today, by=by)
         if not problems:
             deadlines.refresh(Claim, chunk, history=False)
     refuse_any(sorted(problems, key=lambda problem: problem.row or 0))

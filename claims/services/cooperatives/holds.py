@@ -35,7 +35,7 @@ def has_loss_after_cover(on: date) -> Q:
     """Match claims with a notice, not rejected, of a loss after the last covered day."""
     last_day = F("claim__application__cooperative__cover_until")
     late = Notice.objects.filter(claim=OuterRef("pk"), occurred_on__gt=last_day)
-    return Q(Exists(late.exclude(state=Notice.State.REJECTED)))
+    return Q(Exists(late.exclude(state__in=Notice.DROPPED)))
 
 
 HOLDS = (

@@ -117,7 +117,7 @@ def _bind(
 ) -> Appraisal:
     found = reports.load(appraisal, decision.report.findings)
     # A notice may have been rejected since the report.
-    rejected = Notice.objects.filter(parcel=appraisal.parcel_id, state=Notice.State.REJECTED)
+    rejected = Notice.objects.filter(parcel=appraisal.parcel_id, state__in=Notice.DROPPED)
     gone = set(rejected.values_list("pk", flat=True))
     found = found._replace(losses=[loss for loss in found.losses if loss.notice_id not in gone])
     stored = Appraisal.objects.filter(pk=appraisal.pk)

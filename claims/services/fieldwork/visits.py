@@ -52,7 +52,7 @@ def schedule_visit(
         raise Refusal(_("Assign an adjuster before arranging a visit."))
     if warned_at > now:
         raise Refusal(_("The warning cannot be in the future."), "warned_on")
-    if first := claim.notices.order_by("notified_on").first():
+    if first := claim.notices.filter(withdrawn_on=None).order_by("notified_on").first():
         refuse_any(before_notice(first.notified_on, warned_on=timezone.localdate(warned_at)))
     if starts_at < warned_at:
         raise Refusal(_("The visit cannot be before the insured is told of it."), "visit_on")

@@ -139,8 +139,9 @@ def take_in(notice: Notice, terms: rules.Terms) -> None:
 
 
 def _apply(decide: Callable[..., Admission], notice: Notice, terms: rules.Terms) -> None:
-    cover, has_address = cover_of(notice, terms), bool(notice.address.strip())
-    admission = decide(cover, loss_of(notice), notice.expected_harvest_on, is_complete=has_address)
+    # One from a sheet has no channel, and staff vouched for it.
+    cover, is_complete = cover_of(notice, terms), bool(notice.address.strip()) or not notice.channel
+    admission = decide(cover, loss_of(notice), notice.expected_harvest_on, is_complete=is_complete)
     if notice.extended_on:
         admission = admission._replace(inspect_by=notice.inspect_by)
     for name, value in zip(ADMISSION_FIELDS, admission.columns(notice.notified_on), strict=True):

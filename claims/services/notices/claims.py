@@ -4,10 +4,11 @@ from collections.abc import Collection, Iterable, Mapping
 from datetime import date
 
 from django.db import transaction
+from django.db.models import Exists, OuterRef
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from claims.models import Claim
+from claims.models import Claim, Notice
 from claims.models.claims import SETTLED
 from claims.services.locks import lock_claims, mark_changed
 from common.bulk import insert_rows, reserve_ids, update_rows
@@ -45,6 +46,17 @@ def insert_claims(revisions: Mapping[int, int], by: User | None) -> dict[int, in
     insert_rows(Claim, ("id", "application_id", "revision"), rows, entered_by_id=by and by.pk)
     audit_claims(by, gettext_noop("Opened the claim"), list(keys.values()))
     return keys
+
+
+def mark_declared(claim_ids: Collection[int]) -> None:
+    """An application has a loss declared unless every notice of its claim was withdrawn."""
+    own = Notice.objects.filter(claim=OuterRef("pk"))
+    rows = Claim.objects.filter(pk__in=list(claim_ids)).values_list(
+        "application", "application__loss_declared",
+        Exists(own.exclude(state=Notice.State.WITHDRAWN)) | ~Exists(own),
+    )  # fmt: skip
+    wrong = [(pk, bool(declared)) for pk, stored, declared in rows if stored != declared]
+    update_rows(Application, ("loss_declared",), wrong)
 
 
 def require_open(claim: Claim) -> None:

@@ -99,9 +99,9 @@ def notice_terms(notice: NoticeDays, claim: ClaimFacts) -> list[NoticeTerm]:
 
 
 def _derive(ids: Sequence[int]) -> Iterator[Due]:
-    notices = Notice.objects.filter(claim__in=ids).values_list("pk", "claim", *_COLUMNS)
+    notices = Notice.objects.filter(claim__in=ids).exclude(state=State.WITHDRAWN)
     claims = claim_facts(ids)
-    for pk, claim_id, *days in notices:
+    for pk, claim_id, *days in notices.values_list("pk", "claim", *_COLUMNS):
         for term in notice_terms(NoticeDays._make(days), claims[claim_id]):
             yield term.of(claims[claim_id], pk)
 

@@ -121,6 +121,9 @@ def _particulars(notice: Notice) -> list[pdf.Block]:
 
 
 def _next_steps(notice: Notice, terms: rules.Terms) -> Iterator[str]:
+    if notice.state == Notice.State.WITHDRAWN:
+        yield _("This notice was withdrawn.")
+        return
     if notice.state == Notice.State.REJECTED:
         yield _("The notice is recorded, and rejected. %(reason)s") % {
             "reason": ground_text(notice)

@@ -44,7 +44,7 @@ def can_be_shared(notice: Notice, terms: rules.Terms) -> bool:
 def same_fire(notice: Notice) -> QuerySet[Notice]:
     """The claim's standing notices of that fire, one for each parcel."""
     same = notice.claim.notices.filter(risk=notice.risk, occurred_on=notice.occurred_on)
-    return same.exclude(state=Notice.State.REJECTED).order_by("parcel__number")
+    return same.exclude(state__in=Notice.DROPPED).order_by("parcel__number")
 
 
 @transaction.atomic
@@ -60,7 +60,7 @@ def record_statement(
     """One statement serves every parcel of the claim that the fire reached."""
     notice = locked(notice)
     terms = notice.claim.application.version.terms
-    if statement_day(notice, terms) is None or notice.state == Notice.State.REJECTED:
+    if statement_day(notice, terms) is None or notice.state in Notice.DROPPED:
         raise Refusal(_("This loss needs no statement in court."))
     copy_on = statement_copy_on or notice.statement_copy_on
     too_soon = _("It cannot be before the statement, on %(day)s.")

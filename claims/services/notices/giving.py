@@ -10,10 +10,16 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from claims.models import Claim, Notice, Storm
+from claims.models.notices import WITHDRAWN
 from claims.services.locks import lock_claims
 from claims.services.notices.admission import JUDGED_FROM, admit_notice, record_arrivals
 from claims.services.notices.causes import tidy_cause
-from claims.services.notices.claims import lock_tomadores_of, open_claims, reopen_for_notices
+from claims.services.notices.claims import (
+    lock_tomadores_of,
+    mark_declared,
+    open_claims,
+    reopen_for_notices,
+)
 from claims.services.notices.dates import (
     backdated,
     before_loss,
@@ -185,7 +191,7 @@ def _give(
     claims = Claim.objects.select_related("application__insured").in_bulk(claim_ids.values())
     parcels = Parcel.objects.select_related("appraisal").in_bulk([p for _a, p in places if p])
     same = Notice.objects.filter(claim__in=claims, risk=report.risk, occurred_on=report.occurred_on)
-    earlier = {(notice.claim_id, notice.parcel_id): notice for notice in same}
+    earlier = {(notice.claim_id, notice.parcel_id): notice for notice in same.exclude(WITHDRAWN)}
 
     given, said = GivenNotices([], []), asdict(report)
     for application_id, parcel_id in places:
@@ -206,6 +212,7 @@ def _give(
 
 def _store(notices: list[Notice], today: date, by: User | None) -> None:
     Notice.objects.bulk_create(notices)
+    mark_declared({n.claim_id for n in notices if not n.claim.application.loss_declared})
     reopen_for_notices({n.claim_id for n in notices if n.state == Notice.State.OPEN}, today)
     deadlines.refresh(Claim, {notice.claim_id for notice in notices})
     record_arrivals(by, {notice.pk: notice.state for notice in notices})

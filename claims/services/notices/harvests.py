@@ -1,35 +1,51 @@
 """Recording that parcels were harvested, and their grain stored."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from datetime import date
 from functools import partial
+from typing import NamedTuple
 
 from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from claims.models import Appraisal, Claim, Notice
-from claims.services.locks import lock_claims, mark_changed
+from claims.services.locks import lock_claims
 from claims.services.notices.admission import counts_if_harvested, loss_of
-from claims.services.notices.claims import lock_tomadores_of, require_all_open
+from claims.services.notices.claims import lock_tomadores_of, reopen_for_notices, require_all_open
 from common.day_checks import in_future
 from common.errors import Problem, Refusal, refuse_any
 from common.formats import format_date
+from common.wiring import notify
 from office.models import Role, User
 from office.services import audit, deadlines
 from policies.models import Application, Parcel
+from policies.services.declarations.corrections import correcting
+
+
+class HarvestDays(NamedTuple):
+    """When a parcel was harvested, and its grain stored."""
+
+    harvested_on: date | None
+    stored_on: date | None
 
 
 @transaction.atomic
 def record_harvest(
     *,
     parcel_ids: Collection[int],
-    harvested_on: date,
+    harvested_on: date | None,
     stored_on: date | None = None,
+    clear_storage: bool = False,
+    reason: str = "",
     today: date,
     by: User | None,
 ) -> int:
-    """Counts the parcels that changed. With no `stored_on`, each keeps the one that it has."""
+    """Record, correct or clear these parcels' days, and count those that changed.
+
+    With no `stored_on` each keeps its own, unless `clear_storage`. No `harvested_on` clears both.
+    Only staff, with a `reason`, clear a day, touch a settled claim or change what an acta counts.
+    """
     refuse_any(in_future(today, harvested_on=harvested_on, stored_on=stored_on))
     chosen = Parcel.objects.filter(pk__in=parcel_ids)
     application_ids = set(chosen.values_list("application_id", flat=True))
@@ -40,58 +56,75 @@ def record_harvest(
         Claim.objects.filter(application__in=application_ids).values_list("application", "pk")
     )
     lock_claims(claims.values())
-    parcels = [
-        parcel
-        for parcel in chosen.select_related("application", "appraisal")
-        if (parcel.harvested_on, parcel.stored_on) != (harvested_on, stored_on or parcel.stored_on)
-    ]
-    touched = {claims[p.application_id] for p in parcels if p.application_id in claims}
-    require_all_open(touched)
+    given = {"harvested_on": harvested_on}
+    if stored_on or clear_storage or not harvested_on:
+        given["stored_on"] = stored_on
+    days = {
+        parcel: new
+        for parcel in chosen.select_related("application")
+        if (new := _days(parcel)._replace(**given)) != _days(parcel)
+    }
+    touched = {
+        p.application_id: claims[p.application_id] for p in days if p.application_id in claims
+    }
+    reason = reason.strip() if by is None or by.works_for_pool else ""
+    _check(days, touched.values(), reason, by)
+    ids = [parcel.pk for parcel in days]
+    with correcting(touched, today=today, by=by):
+        if reason:
+            notify("PARCELS_CORRECTING", ids, by=by)
+        Parcel.objects.filter(pk__in=ids).update(**given)
+        reopen_for_notices(touched.values(), today)
+        deadlines.refresh(Claim, touched.values())
+        _audit(days, stored_on, reason, by)
+    return len(days)
+
+
+def _days(parcel: Parcel) -> HarvestDays:
+    return HarvestDays(parcel.harvested_on, parcel.stored_on)
+
+
+def _check(
+    days: Mapping[Parcel, HarvestDays], claim_ids: Collection[int], reason: str, by: User | None
+) -> None:
     refuse_any(
         [
             Problem(f"{parcel.application.reference}, {parcel}: {fault}")
-            for parcel in parcels
-            if (fault := _fault(parcel, harvested_on, stored_on, by))
+            for parcel, new in days.items()
+            if (fault := _fault(parcel, new, by))
         ]
     )
-    _refuse_undoing_actas(parcels, harvested_on, stored_on)
-    changes = {"harvested_on": harvested_on} | ({"stored_on": stored_on} if stored_on else {})
-    Parcel.objects.filter(pk__in=[parcel.pk for parcel in parcels]).update(**changes)
-    mark_changed(touched)
-    deadlines.refresh(Claim, touched)
-    action, day = gettext_noop("Recorded the harvest of parcel %(number)s on %(day)s"), harvested_on
-    if stored_on:
-        action = gettext_noop(
-            "Recorded the harvest of parcel %(number)s on %(day)s, stored on %(stored)s"
-        )
-    days = {"day": format_date(day), "stored": format_date(stored_on)}
-    entries = ((p.application_id, str(p.application), days | {"number": p.number}) for p in parcels)
-    audit.record_many(by, action, Application, entries)
-    return len(parcels)
+    if reason:
+        return
+    ask = [Problem(_("To correct it all the same, give the reason."), "reason")]
+    try:
+        require_all_open(claim_ids)
+        _refuse_undoing_actas(days)
+    except Refusal as refusal:
+        refuse_any([*refusal.problems, *(ask if by is None or by.works_for_pool else [])])
+    for parcel, new in days.items():
+        if any(old and not day for old, day in zip(_days(parcel), new, strict=True)):
+            raise Refusal(_("Give the reason."), "reason")
 
 
-def _fault(parcel: Parcel, harvested_on: date, stored_on: date | None, by: User | None) -> str:
-    application = parcel.application
+def _fault(parcel: Parcel, new: HarvestDays, by: User | None) -> str:
+    application, (harvested_on, stored_on) = parcel.application, new
     if application.state == Application.State.DRAFT:
         return _("its application is still a draft.")
-    if application.signed_on and harvested_on < application.signed_on:
+    if harvested_on and application.signed_on and harvested_on < application.signed_on:
         text = _("the harvest cannot be before the declaration was signed, on %(day)s.")
         return text % {"day": format_date(application.signed_on)}
-    if (stored := stored_on or parcel.stored_on) and stored < harvested_on:
+    if stored_on and (not harvested_on or stored_on < harvested_on):
         return _("the grain cannot be stored before it is harvested.")
-    moved = parcel.harvested_on not in (None, harvested_on) or (
-        stored_on and parcel.stored_on not in (None, stored_on)
-    )
+    moved = any(old not in (None, day) for old, day in zip(_days(parcel), new, strict=True))
     if moved and by and by.has_role(Role.CLERK):
         return _("its date is already recorded, and only the Agrupación can correct it.")
     return ""
 
 
-def _refuse_undoing_actas(
-    parcels: list[Parcel], harvested_on: date, stored_on: date | None
-) -> None:
+def _refuse_undoing_actas(days: Mapping[Parcel, HarvestDays]) -> None:
     """A date that moved a signed loss into or out of cover would change the acta's amount."""
-    by_id = {parcel.pk: parcel for parcel in parcels}
+    by_id = {parcel.pk: parcel for parcel in days}
     signed = (
         Notice.objects.filter(parcel__in=by_id, state=Notice.State.APPRAISED)
         .exclude(parcel__appraisal__agreement=Appraisal.Agreement.PENDING)
@@ -101,7 +134,35 @@ def _refuse_undoing_actas(
         parcel = by_id[notice.parcel_id or 0]
         terms, loss = notice.claim.application.version.terms, loss_of(notice)
         counts = partial(counts_if_harvested, terms, loss, parcel.zone)
-        was = counts(parcel.harvested_on, parcel.stored_on)
-        if was != counts(harvested_on, stored_on or parcel.stored_on):
+        if counts(*_days(parcel)) != counts(*days[parcel]):
             text = _("That date changes whether loss %(notice)s counts, and its acta is signed.")
             raise Refusal(text % {"notice": notice}, "harvested_on")
+
+
+def _audit(
+    days: Mapping[Parcel, HarvestDays], stored_on: date | None, reason: str, by: User | None
+) -> None:
+    action = gettext_noop("Recorded the harvest of parcel %(number)s on %(day)s")
+    if reason:
+        action = gettext_noop(
+            "Corrected the harvest of parcel %(number)s from %(old)s to %(new)s: %(reason)s"
+        )
+    elif stored_on:
+        action = gettext_noop(
+            "Recorded the harvest of parcel %(number)s on %(day)s, stored on %(stored)s"
+        )
+
+    def details(parcel: Parcel, new: HarvestDays) -> dict[str, object]:
+        if reason:
+            return {"old": _worded(_days(parcel)), "new": _worded(new), "reason": reason}
+        return {"day": format_date(new.harvested_on), "stored": format_date(stored_on)}
+
+    entries = (
+        (p.application_id, str(p.application), details(p, new) | {"number": p.number})
+        for p, new in days.items()
+    )
+    audit.record_many(by, action, Application, entries)
+
+
+def _worded(days: HarvestDays) -> str:
+    return " · ".join(format_date(day) for day in days if day) or "—"

@@ -19,7 +19,8 @@ class Acknowledgements(Printout):
 
     @property
     def rows(self) -> QuerySet[Notice]:
-        return self.record.notices.order_by("claim__application__insured__search_text", "pk")
+        notices = self.record.notices.exclude(state="withdrawn")
+        return notices.order_by("claim__application__insured__search_text", "pk")
 
     def documents(self, rows: QuerySet[Notice]) -> Iterator[pdf.Document]:
         return map(acknowledgement, printable(rows).iterator(chunk_size=500))

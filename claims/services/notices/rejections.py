@@ -11,6 +11,7 @@ from claims.services.locks import mark_changed
 from claims.services.notices.admission import NOT_IN_FORCE, REASONS, Reason, judge, take_in
 from claims.services.notices.claims import require_open
 from claims.services.notices.dates import after_notice, before_loss, before_notice
+from claims.services.notices.following import covered_after_all
 from claims.services.notices.giving import locked
 from common.day_checks import before, in_future
 from common.errors import Problem, Refusal, refuse_any
@@ -52,11 +53,16 @@ def reject(
     today: date,
     by: User | None,
 ) -> Notice:
-    """Reject a notice on one of the `GROUNDS`, with the reasons that the insured will read."""
+    """Reject a notice on one of the `GROUNDS`, with the reasons that the insured will read.
+
+    It also confirms a rejection whose ground has gone, which is then a decision of staff.
+    """
     notice = locked(notice)
-    if notice.state == Notice.State.REJECTED:
-        raise Refusal(_("This notice is already rejected."))
-    require_open(notice.claim)
+    refuse_withdrawn(notice)
+    if not awaits_review(notice):
+        if notice.state == Notice.State.REJECTED:
+            raise Refusal(_("This notice is already rejected."))
+        require_open(notice.claim)
     appraisal = getattr(notice.parcel, "appraisal", None)
     signed = appraisal and appraisal.agreement != Appraisal.Agreement.PENDING
     if signed and notice.state == Notice.State.APPRAISED:
@@ -67,11 +73,12 @@ def reject(
         + before_notice(notice.notified_on, ground_known_on=ground_known_on)
         + before(ground_known_on, too_soon, rejected_on=rejected_on)
         + ([] if ground in GROUNDS else [Problem(_("Choose the ground."), "ground")])
-        + _reason_missing(reason)
+        + reason_missing(reason)
     )
     notice.state, notice.rejection_ground = Notice.State.REJECTED, ground
     notice.rejection_reason, notice.rejection_article = reason, article
     notice.ground_known_on, notice.rejected_on = ground_known_on, rejected_on
+    notice.rejection_limit, notice.review, notice.reinstated = None, "", False
     notice.save()
     mark_changed([notice.claim_id])
     deadlines.refresh(Claim, [notice.claim_id])
@@ -88,13 +95,14 @@ def reinstate(
     terms = notice.claim.application.version.terms
     if notice.state != Notice.State.REJECTED:
         raise Refusal(_("This notice is not rejected."))
-    require_open(notice.claim)
+    if not awaits_review(notice):
+        require_open(notice.claim)
     if judge(notice, terms).cover.code == NOT_IN_FORCE:
         raise Refusal(_("The insurance is not in force. Record its payment first."))
     refuse_any(
         after_notice(notice.notified_on, impeded_until=impeded_until)
         + before_loss(notice.occurred_on, impeded_until=impeded_until)
-        + _reason_missing(reason)
+        + reason_missing(reason)
     )
     action = gettext_noop("Reinstated the notice: %(reason)s")
     was = {"ground": notice.rejection_ground, "rejected_on": notice.rejected_on}
@@ -102,11 +110,23 @@ def reinstate(
     notice.impeded_until = impeded_until or notice.impeded_until
     notice.rejection_reason = ""
     take_in(notice, terms)
+    notice.reinstated = True
+    notice.review = Notice.Review.BARRED if judge(notice, terms).bar else ""
     notice.save()
     mark_changed([notice.claim_id])
     deadlines.refresh(Claim, [notice.claim_id])
     return notice
 
 
-def _reason_missing(reason: str) -> list[Problem]:
+def awaits_review(notice: Notice) -> bool:
+    """Whether staff must reinstate it or confirm its rejection."""
+    return covered_after_all().filter(pk=notice.pk).exists()
+
+
+def refuse_withdrawn(notice: Notice) -> None:
+    if notice.state == Notice.State.WITHDRAWN:
+        raise Refusal(_("This notice was withdrawn."))
+
+
+def reason_missing(reason: str) -> list[Problem]:
     return [] if reason.strip() else [Problem(_("Give the reason."), "reason")]

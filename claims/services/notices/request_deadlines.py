@@ -24,7 +24,8 @@ KINDS = {
 
 
 def _derive(ids: Sequence[int]) -> Iterator[Due]:
-    requests = DocumentRequest.objects.filter(claim__in=ids).exclude(due_on=None)
+    requests = DocumentRequest.objects.filter(claim__in=ids, claim__application__loss_declared=True)
+    requests = requests.exclude(due_on=None)
     files = claim_facts([request.claim_id for request in requests])
     for request in requests:
         due = files[request.claim_id].due(

@@ -28,7 +28,7 @@ _CHANGED = ("completed_on", "address", "first_received_on", "notified_on", *ADMI
 
 
 def unfinished(storm: Storm) -> QuerySet[Notice]:
-    return storm.notices.filter(UNFINISHED).exclude(state=Notice.State.REJECTED)
+    return storm.notices.filter(UNFINISHED).exclude(state__in=Notice.DROPPED)
 
 
 def lacking_address(storm: Storm) -> QuerySet[Insured]:

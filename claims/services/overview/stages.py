@@ -21,6 +21,7 @@ class Stage(models.TextChoices):
     TO_SETTLE = "to_settle", _("Awaiting settlement")
     SETTLED = "settled", _("Claim settled")
     REJECTED = "rejected", pgettext_lazy("loss", "Rejected")
+    WITHDRAWN = "withdrawn", pgettext_lazy("loss", "Withdrawn")
 
 
 TONES = {
@@ -32,6 +33,7 @@ TONES = {
     Stage.TO_SETTLE: "info",
     Stage.SETTLED: "success",
     Stage.REJECTED: "danger",
+    Stage.WITHDRAWN: "secondary",
 }
 
 
@@ -45,6 +47,8 @@ def with_stage(claims: QuerySet[Claim]) -> QuerySet[Claim]:
     # Nearly every notice ends up appraised, and `Exists` would read them all for one page.
     appraised = any_of(Notice.objects.filter(claim=OuterRef("pk"), state=Notice.State.APPRAISED))
     first_that_holds = (
+        (Q(application__loss_declared=False, settled=0), Stage.WITHDRAWN),
+        (Q(application__loss_declared=False) & CHANGED, Stage.TO_SETTLE),
         (is_open & Q(adjuster=None), Stage.UNASSIGNED),
         (is_open, Stage.APPRAISING),
         (has_appraisal(Appraisal.Agreement.DISPUTED), Stage.DISPUTED),
@@ -79,6 +83,7 @@ def at_stage(staged: QuerySet[Claim], stage: str) -> QuerySet[Claim]:
         Stage.TO_SETTLE: CHANGED,
         Stage.SETTLED: SETTLED,
         Stage.REJECTED: notice(Notice.State.REJECTED),
+        Stage.WITHDRAWN: notice(Notice.State.WITHDRAWN),
     }
     # A bare comparison is taken to be rare, and PostgreSQL would try every claim before sorting.
     is_there = Case(When(stage=stage, then=True), default=False)

@@ -85,7 +85,7 @@ def tasks(claim: Claim, notices: list[Notice], today: date) -> list[Task]:
     The most pressing first; none once the claim is paid, or has nothing to pay on.
     """
     terms = claim.application.version.terms
-    standing = [notice for notice in notices if notice.state != Notice.State.REJECTED]
+    standing = [notice for notice in notices if notice.state not in Notice.DROPPED]
     owed = {(each.kind, each.part): each for each in Deadline.objects.of(claim).open()}
     found = [task for notice in standing for task in _notice_tasks(claim, notice, owed)]
     found += [
@@ -122,6 +122,7 @@ def _notice_events(notice: Notice) -> Iterator[tuple[date | None, str]]:
     yield notice.extended_on, _("Extension of the inspection authorised")
     yield notice.inspected_on, _("Damage inspected")
     yield notice.rejected_on, _("Notice rejected")
+    yield notice.withdrawn_on, _("Notice withdrawn")
 
 
 def _claim_events(claim: Claim) -> Iterator[Event]:

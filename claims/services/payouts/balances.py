@@ -74,7 +74,7 @@ def refresh_claims(ids: Collection[int], *, on: date, by: User | None) -> None:
     paid, last = paid_by_documents(ids)
     booked = sums(Overpayment.objects.filter(claim__in=ids), "claim")
     booked.subtract(sums(Recovery.objects.filter(claim__in=ids), "claim"))
-    notices = Notice.objects.filter(claim__in=ids).values_list("claim")
+    notices = Notice.objects.filter(claim__in=ids, withdrawn_on=None).values_list("claim")
     noticed = dict(notices.annotate(first=Min("notified_on")))
     rows = []
     for pk, settled in Claim.objects.filter(pk__in=ids).values_list("pk", "settled"):

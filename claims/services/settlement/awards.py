@@ -36,6 +36,7 @@ class DueClaim(NamedTuple):
     settled: int
     state: str
     has_standing_notice: bool
+    loss_declared: bool = True
 
 
 class Award(NamedTuple):
@@ -100,6 +101,7 @@ def _due_with_holds(line: Line, ids: Collection[int], on: date) -> list[tuple[Du
     columns = (
         "pk", "application", "application__tomador", "revision", "application__revision",
         "settled_revision", "settled", "application__state", has_standing_notice(),
+        "application__loss_declared",
     )  # fmt: skip
     return [(DueClaim._make(row), holds) for row, holds in with_holds(claims, line, on, columns)]
 
@@ -117,6 +119,8 @@ def _judge(claim: DueClaim, case: Case) -> ClaimOutcome:
 def _award(claim: DueClaim, case: Case) -> Award:
     if claim.state != Application.State.IN_FORCE:
         return Award(Settlement.Basis.NOT_IN_FORCE, 0, b"[]", _parcels(case, ()))
+    if not claim.loss_declared:
+        return Award(Settlement.Basis.WITHDRAWN, 0, b"[]", _parcels(case, ()))
     if not claim.has_standing_notice:
         return Award(Settlement.Basis.REJECTED, 0, b"[]", _parcels(case, ()))
     result = case.indemnity()

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple, cast
 from django.db.models import (
     BooleanField,
     ExpressionWrapper,
-    F,
     OuterRef,
     Q,
     QuerySet,
@@ -23,7 +22,7 @@ from django.utils.translation import gettext_lazy as _
 from claims.methods import claim_part
 from claims.models import Appraisal, Claim, CostsAppraisal, Loss, Notice
 from claims.models.claims import CHANGED
-from claims.models.notices import UNCOVERED
+from claims.services.notices.following import covered_after_all
 from claims.services.notices.requests import suspending
 from policies.models import Application, Endorsement, Parcel
 from tariffs.models import Line
@@ -33,8 +32,11 @@ from tariffs.rules import Method, Terms
 _ROUNDING = Decimal("0.00005")
 # States are only ever excluded here, so that notices are found by their claim or their parcel.
 _DECIDED = (Notice.State.APPRAISED, Notice.State.REJECTED)
-_IN_FORCE = Q(application__state=Application.State.IN_FORCE)
-_AWAITING_PAYMENT = Q(application__state=Application.State.SENT, settled=0)
+_WITHOUT_EFFECT = (Notice.State.INCOMPLETE, Notice.State.WITHDRAWN)
+# False once every notice of the claim is withdrawn.
+_DECLARED = Q(application__loss_declared=True)
+_IN_FORCE = _DECLARED & Q(application__state=Application.State.IN_FORCE)
+_AWAITING_PAYMENT = _DECLARED & Q(application__state=Application.State.SENT, settled=0)
 
 
 class Hold(NamedTuple):
@@ -63,11 +65,6 @@ def has_standing_notice() -> Q:
     return any_of(_notices().exclude(state=Notice.State.REJECTED))
 
 
-def covered_after_all() -> QuerySet[Notice]:
-    """The notices rejected as uncovered whose loss a later or corrected payment covers."""
-    return Notice.objects.filter(UNCOVERED, occurred_on__gte=F("claim__application__cover_from"))
-
-
 def parcels_in_cover(on: date) -> QuerySet[Parcel]:
     """The parcels that are still at risk on that day.
 
@@ -75,7 +72,7 @@ def parcels_in_cover(on: date) -> QuerySet[Parcel]:
     """
     all_destroyed = (
         Loss.objects.filter(
-            ~Q(notice__state=Notice.State.REJECTED),
+            ~Q(notice__state__in=Notice.DROPPED),
             notice__parcel=OuterRef("parcel"),
             notice__occurred_on__lte=on,
         )
@@ -83,7 +80,7 @@ def parcels_in_cover(on: date) -> QuerySet[Parcel]:
         .annotate(lost=Sum("lost_kg") + _ROUNDING)
         .values("lost")
     )
-    struck = Notice.objects.filter(claim=OuterRef("claim"), occurred_on__lte=on)
+    struck = Notice.objects.filter(claim=OuterRef("claim"), occurred_on__lte=on, withdrawn_on=None)
     wholly_lost = Appraisal.objects.filter(
         Q(expected_kg__lte=all_destroyed) | (Q(final_kg=0) & any_of(struck)), parcel=OuterRef("pk")
     )
@@ -93,7 +90,7 @@ def parcels_in_cover(on: date) -> QuerySet[Parcel]:
 
 def _notices() -> QuerySet[Notice]:
     """Those of the claim that have effect."""
-    return Notice.objects.filter(claim=OuterRef("pk")).exclude(state=Notice.State.INCOMPLETE)
+    return Notice.objects.filter(claim=OuterRef("pk")).exclude(state__in=_WITHOUT_EFFECT)
 
 
 def has_parcel(parcels: QuerySet[Parcel]) -> Q:
@@ -123,7 +120,7 @@ _SHARED_HOLDS = (
     ),
     Hold(
         "covered_after_all",
-        _("A notice was rejected for lack of a cover that it turns out to have. Reinstate it."),
+        _("The ground of a rejection no longer holds. Reinstate the notice, or confirm it."),
         lambda on: any_of(covered_after_all().filter(claim=OuterRef("pk"))),
     ),
     Hold(
@@ -168,9 +165,12 @@ HOLDS = cast(Sequence[Hold], SimpleLazyObject(_all_holds))
 
 
 def due_claims(line: Line | None = None) -> QuerySet[Claim]:
-    """The claims that were never settled, or have changed since they last were."""
+    """The claims that were never settled, or have changed since they last were.
+
+    One whose notices were all withdrawn before any settlement has nothing to settle.
+    """
     claims = Claim.objects.filter(application__line=line) if line else Claim.objects.all()
-    return claims.filter(CHANGED)
+    return claims.filter(CHANGED, _DECLARED | Q(settled_revision__gt=0))
 
 
 def ready_claims(line: Line, on: date) -> QuerySet[Claim]:
@@ -181,7 +181,8 @@ def ready_claims(line: Line, on: date) -> QuerySet[Claim]:
 def hold_tests(line: Line, on: date) -> dict[str, Q]:
     """The test for each hold that applies to the line.
 
-    By code. A claim whose insurance has lapsed waits for nothing: it is due nothing.
+    By code. A claim whose insurance has lapsed, or whose notices were all withdrawn, waits for
+    nothing: it is due nothing.
     """
     versions = list(line.versions.exclude(published_at=None).defer("terms_data"))
     tests = {UNPAID.code: UNPAID.test(on)}

@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from claims.models import Appraisal, Claim, Loss, Notice, RunChunk, RunItem, SettlementRun
+from claims.services.notices.following import follow_overlooked
 from claims.services.settlement.awards import ClaimOutcome, Outcome, dump_faults
 from claims.services.settlement.readiness import due_claims
 from claims.services.settlement.revisions import mark_overlooked_claims
@@ -47,6 +48,7 @@ def plan_run(
         raise Refusal(message % {"day": format_date(on)}, "on")
     refresh_statistics(Insured, Application, Parcel, Claim, Notice, Appraisal, Loss, Deadline)
     mark_overlooked_claims(line)
+    follow_overlooked(line, today)
     run = SettlementRun.objects.create(
         line=line, on=on, origin=origin, is_preview=preview, entered_by=by
     )

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.contrib import messages
 from django.db.models import OuterRef, QuerySet
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponseRedirect
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.urls import path, reverse
@@ -29,6 +29,7 @@ from office.pages import form_page
 from policies.models import Application, Colectivo, Parcel
 from policies.views.declarations.applications import crumb_of
 from policies.views.declarations.colectivos import visible_colectivo
+from policies.views.declarations.confirming import confirming_page
 from tariffs.rules import Terms
 
 _UNSENT = (Application.State.DRAFT, Application.State.REPLACED)
@@ -103,17 +104,22 @@ def harvest(
     user = signed_in(request)
     owner: Any = get_object_or_404(model.objects.visible_to(user), pk=pk)
 
+    counts = []
+
     def save(data: dict[str, Any]) -> None:
         ids = data.pop("selected")
-        count = record_harvest(parcel_ids=ids, today=timezone.localdate(), by=user, **data)
-        text = _("Parcels updated: %(count)s.")
-        messages.success(request, text % {"count": format_number(count)})
+        counts.append(record_harvest(parcel_ids=ids, today=timezone.localdate(), by=user, **data))
 
     intro = _(
         "Cover ends with the harvest. A claim is settled once none of its parcels is covered."
     )
     page = {"title": _("Record the harvest"), "intro": intro}
-    return _picking_page(request, owner, HarvestForm, save, page, {})
+    options = {"corrects": user.works_for_pool}
+    response = _picking_page(request, owner, HarvestForm, save, page, options)
+    if isinstance(response, HttpResponseRedirect):
+        text = _("Parcels updated: %(count)s.")
+        messages.success(request, text % {"count": format_number(sum(counts))})
+    return response
 
 
 def _insured_parcels() -> QuerySet[Parcel]:
@@ -162,7 +168,8 @@ def _picking_page(
         return render(request, "claims/notices/parcel_rows.html", context | {"form": form})
     if len(only := list(parcels.values_list("pk", flat=True)[:2])) == 1:
         options["initial"] = options.get("initial", {}) | {"selected": only}
-    return form_page(
+    show: Any = confirming_page if form_class is HarvestForm else form_page
+    return show(
         request,
         form_class,
         save,

@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from claims.models import Claim, Notice, Storm
 from claims.services.notices.admission import judge
+from claims.services.notices.following import covered_after_all
 from claims.services.notices.rejections import ground_text
 from claims.services.overview.stages import TONES, Stage, at_stage, with_stage
 from office.access import EVERYONE
@@ -139,6 +140,8 @@ class NoticeTable(Table):
     finding = tables.Column(_("Cover and timing"), orderable=False, empty_values=())
 
     def render_finding(self, record: Notice) -> str:
+        if record.state == Notice.State.WITHDRAWN:
+            return record.withdrawal_reason
         if record.state == Notice.State.REJECTED:
             return ground_text(record)
         verdict = judge(record, record.claim.application.version.terms)
@@ -153,6 +156,14 @@ class NoticeFilters(filters.FilterSet):
         "claim__application__line", label=_("Line"), queryset=_LINES, empty_label=_("Any")
     )
     occurred_on = DayFilter(label=_("Date of the loss"))
+    review = filters.ChoiceFilter(
+        label=_("To review"), choices=Notice.Review.choices, method="in_review"
+    )
+
+    def in_review(self, rows: QuerySet[Notice], _name: str, value: str) -> QuerySet[Notice]:
+        if value == Notice.Review.LAPSED:
+            return rows.filter(pk__in=covered_after_all())
+        return rows.filter(review=value)
 
 
 class NoticeList(ByReference):

@@ -16,6 +16,7 @@ from claims.models import Claim, Notice
 from claims.services.notices import documents as papers
 from claims.services.notices import fire, giving, rejections
 from claims.services.notices.admission import judge
+from claims.services.notices.corrections import may_change
 from claims.services.notices.dates import is_running
 from common.pdf import pdf_response
 from office.access import EVERYONE, allow, signed_in
@@ -68,7 +69,11 @@ def notice_page(request: HttpRequest, pk: int) -> HttpResponseBase:
         "claim": notice.claim,
         "application": notice.claim.application,
         "verdict": judge(notice, terms),
-        "near": near.exclude(pk=pk).exclude(state=Notice.State.REJECTED),
+        "near": near.exclude(pk=pk).exclude(state__in=Notice.DROPPED)
+        if not notice.withdrawn_on
+        else (),
+        "awaits_review": rejections.awaits_review(notice),
+        "may_change": not notice.withdrawn_on and may_change(notice, signed_in(request)),
         "ground": rejections.ground_text(notice),
         "rejection_article": article(notice.rejection_article),
         "rejection_due": rejections.rejection_day(notice, terms),
@@ -132,17 +137,23 @@ def expected_harvest(request: HttpRequest, pk: int) -> HttpResponseBase:
 @allow(Role.STAFF)
 def reject(request: HttpRequest, pk: int) -> HttpResponseBase:
     notice = _notice(request, pk)
+    confirms = notice.state == Notice.State.REJECTED
+    title = _("Confirm the rejection") if confirms else _("Reject the notice")
     return _form(
         request,
         notice,
         forms.RejectionForm,
         rejections.reject,
         dated=True,
-        title=_("Reject the notice"),
-        submit=_("Reject the notice"),
+        title=title,
+        submit=title,
         done=_("The notice is rejected. Send the insured its letter."),
         initial=todays(notice.claim, "ground_known_on", "rejected_on")
-        | ({"ground_known_on": notice.ground_known_on} if notice.ground_known_on else {}),
+        | (
+            {"ground_known_on": notice.ground_known_on}
+            if notice.ground_known_on and not confirms
+            else {}
+        ),
     )
 
 

@@ -34,7 +34,11 @@ def storm_page(request: HttpRequest, pk: int) -> HttpResponseBase:
     context = {
         "storm": storm,
         "total": sum(counts.values()),
-        "states": [(state.label, counts.get(state, 0)) for state in Notice.State],
+        "states": [
+            (state.label, counts.get(state, 0))
+            for state in Notice.State
+            if state != Notice.State.WITHDRAWN
+        ],
         "unfinished": unfinished(storm).exists(),
     }
     return render(request, "claims/notices/storm.html", context)

@@ -35,7 +35,7 @@ def _expected(claim: Claim, notices: list[Notice]) -> dict[str, Any]:
     """The indemnity on what has been appraised so far, or why there is none to show."""
     if claim.application.state != Application.State.IN_FORCE:
         return {"why_not": _("The insurance is not in force, so no indemnity is due.")}
-    if all(notice.state == Notice.State.REJECTED for notice in notices):
+    if all(notice.state in Notice.DROPPED for notice in notices):
         return {"why_not": _("No notice stands, so no indemnity is due.")}
     if not any(notice.state == Notice.State.APPRAISED for notice in notices):
         return {"why_not": _("The amount appears here once the adjuster appraises the loss.")}

@@ -3,16 +3,16 @@
 from collections import Counter
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
 
 from claims.models import Claim, DocumentRequest, Notice
 from claims.models.claims import CHANGED
-from claims.models.notices import UNFINISHED, UNINSPECTED
+from claims.models.notices import BARRED, UNFINISHED, UNINSPECTED
 from claims.services.fieldwork.assignment import open_notices
+from claims.services.notices.following import covered_after_all
 from claims.services.overview.stages import Stage, stage_of, with_stage
-from claims.services.settlement.readiness import covered_after_all
 from claims.views.notices.lists import stage_badge
 from common.counting import count_at_a_glance, glance_at
 from office.access import DESK, signed_in
@@ -23,14 +23,14 @@ from policies.services.payments.reversals import effect_of_reversing
 
 _SHOWN = 5
 _REVERSED_SHOWN = 50
-_OUTLAST_SETTLING = (Stage.SETTLED, Stage.REJECTED, Stage.INCOMPLETE)
+_OUTLAST_SETTLING = (Stage.SETTLED, Stage.REJECTED, Stage.INCOMPLETE, Stage.WITHDRAWN)
 
 
 def clerk_panel(request: HttpRequest) -> Built:
     user = signed_in(request)
     if not (counts := _by_stage(Claim.objects.visible_to(user))):
         return None
-    notices = Notice.objects.visible_to(user).exclude(state=Notice.State.REJECTED)
+    notices = Notice.objects.visible_to(user).exclude(state__in=Notice.DROPPED)
     awaited = DocumentRequest.objects.visible_to(user).filter(supplied_on=None)
     return "claims/overview/clerk_panel.html", {
         "stages": [(s.value, stage_badge(s), counts[s]) for s in Stage if s in counts],
@@ -54,16 +54,18 @@ def staff_panel(request: HttpRequest) -> Built:
     # The newest are those most likely to lack an adjuster.
     newest = glance_at(open_notices().order_by("-pk").values_list("claim__adjuster", flat=True))
     late = Notice.objects.filter(UNINSPECTED, inspect_by__lt=timezone.localdate())
-    # The payment may reach the office after the notice does.
-    paid_since = covered_after_all().filter(claim__application__state=Application.State.IN_FORCE)
-    to_review = list(paid_since.order_by("pk")[:_SHOWN])
-    if not newest.rows and not to_review:
+    to_review = list(covered_after_all().order_by("pk")[:_SHOWN])
+    unsettled = Notice.objects.filter(BARRED, claim__revision__gt=F("claim__settled_revision"))
+    barred = list(unsettled.order_by("pk")[:_SHOWN])
+    if not (newest.rows or to_review or barred):
         return None
     return "claims/overview/staff_panel.html", {
         "open": newest.figure(len(newest.rows)),
         "unassigned": newest.figure(newest.rows.count(None)),
         "overdue": count_at_a_glance(late.order_by("inspect_by")),
         "to_review": to_review,
+        "barred": barred,
+        "more_to_review": len(to_review) == _SHOWN,
     }
 
 

@@ -36,7 +36,7 @@ from tariffs.models import Line
 _NAMED_AT_MOST = 20
 # A draft can be rewritten or discarded, which what has a claim or a change on record cannot.
 _TIED = (
-    Q(loss_declared=True)
+    Q(claim__isnull=False)
     | Q(is_substitute=True)
     | Q(endorsements__isnull=False)
     | Q(change_requests__isnull=False)

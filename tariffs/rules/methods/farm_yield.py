@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from tariffs.rules.bounds import HUNDRED
 from tariffs.rules.findings import yield_faults
+from tariffs.rules.losses import check_loss, pays_nothing
 from tariffs.rules.methods.crops import CROP_FIGURES, CROP_TERMS, CropMethod, appraisals_of
 from tariffs.rules.tally import Tally
 from tariffs.rules.terms import Terms
@@ -16,9 +17,11 @@ from tariffs.rules.values import (
     Fact,
     Fault,
     Findings,
+    LossCheck,
     Parcel,
     PricedParcel,
     Refused,
+    ReportedLoss,
 )
 
 
@@ -62,8 +65,46 @@ class FarmYield(CropMethod):
         if faults := [fault for number, found in numbered for fault in yield_faults(number, found)]:
             raise Refused(faults)
         appraised = [found for found in appraisals if found]
-        settle_farm(tally, declaration.parcels, priced, appraised, findings.notice_late)
+        late = findings.notice_late
+        if (reported := _reported(findings, appraised)) is not None:
+            terms, parcels = tally.book.terms, declaration.parcels
+            checks = [
+                _check(terms, one, parcels, priced, appraised, cover_from) for one in reported
+            ]
+            if pays_nothing(tally, checks):
+                return []
+            # One late notice costs the whole farm its witness samples.
+            late = late or any(check.counts and not check.on_time for check in checks)
+        settle_farm(tally, declaration.parcels, priced, appraised, late)
         return []
+
+
+def _reported(findings: Findings, appraised: Sequence[Appraisal]) -> Sequence[ReportedLoss] | None:
+    """The losses of the notices or, failing those, any that the appraisals give."""
+    if findings.reported is not None:
+        return findings.reported
+    numbered = enumerate(appraised, 1)
+    return [
+        ReportedLoss(loss, number) for number, found in numbered for loss in found.losses
+    ] or None
+
+
+def _check(
+    terms: Terms,
+    reported: ReportedLoss,
+    parcels: Sequence[Parcel],
+    priced: Sequence[PricedParcel],
+    appraised: Sequence[Appraisal],
+    cover_from: date,
+) -> LossCheck:
+    assert reported.parcel is not None
+    at = reported.parcel - 1
+    found = appraised[at]
+    return check_loss(
+        terms, reported.loss, cover_from=cover_from, cover_until=priced[at].cover_until,
+        stage_on=found.stage_on, harvested_on=found.harvested_on, stored_on=found.stored_on,
+        zone=parcels[at].zone, expected_harvest_on=reported.expected_harvest_on,
+    )  # fmt: skip
 
 
 def settle_farm(

@@ -10,6 +10,7 @@ from tariffs.rules.cooperative import (
     price_cooperative,
     settle_cooperative,
 )
+from tariffs.rules.losses import check_loss, pays_nothing
 from tariffs.rules.methods.base import IndemnityMethod
 from tariffs.rules.receipt import build_receipt
 from tariffs.rules.tally import Tally
@@ -84,5 +85,12 @@ class CooperativeCosts(IndemnityMethod):
             raise Refused([Fault("required", field, {"field": field})])
         if faults := [*cooperative_loss_faults(tally.book.terms, cooperative, loss)]:
             raise Refused(faults)
-        settle_cooperative(tally, cooperative, loss)
+        checks = [
+            check_loss(
+                tally.book.terms, one.loss, cover_from=cover_from, cover_until=one.cover_until
+            )
+            for one in findings.reported or ()
+        ]
+        if findings.reported is None or not pays_nothing(tally, checks):
+            settle_cooperative(tally, cooperative, loss)
         return []

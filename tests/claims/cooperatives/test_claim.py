@@ -13,6 +13,7 @@ from claims.services.cooperatives import actas, valuation
 from claims.services.cooperatives.valuation import HarvestResult
 from claims.services.disputes import name_expert
 from claims.services.notices.claims import reopen
+from claims.services.notices.corrections import correct_notice, withdraw_notice
 from claims.services.overview.stages import stage_of
 from claims.services.settlement.readiness import holds_on
 from claims.services.settlement.settling import settle_claims
@@ -256,7 +257,18 @@ def test_two_cooperatives_are_read_in_the_queries_of_one(
     pay(sign_provisional(cover=other, signed_on=date(1999, 3, 8), **NOW), on=date(1999, 3, 8))
     second = coop.notify(fresh(other)).claim
     appraise(claim)
-    with django_assert_max_num_queries(10):
+    with django_assert_max_num_queries(11):
         cases = load_cases([claim.pk, second.pk])
     assert cases[claim.pk].indemnity().total == 1_200_000
     assert cases[second.pk].indemnity_so_far() is None
+
+
+def test_a_cooperative_whose_loss_falls_before_cover_gets_nothing(claim):
+    appraise(claim)
+    sign(claim)
+    assert settle(claim) == 1_200_000
+    notice = claim.notices.get()
+    correct_notice(notice=notice, occurred_on=date(1999, 3, 9), reason="Fue en marzo", **NOW)
+    assert settle(claim) == 0
+    withdraw_notice(notice=notice, reason="No hubo siniestro", **NOW)
+    assert (settle(claim), stage_of(claim)) == (0, "withdrawn")
