@@ -15,7 +15,7 @@ def note_reinstatements(apps, schema_editor):
 class Migration(migrations.Migration):
     dependencies = [
         ("office", "0001_initial"),
-        ("claims", "0006_net_debts_and_credits"),
+        ("claims", "0007_second_person"),
         ("policies", "0005_statement_of_no_damage"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
