@@ -9,12 +9,15 @@ APPLICATIONS_CHANGING = ("claims.services.settlement.revisions:mark_settled_clai
 
 # Called in this order at the end of a correction, with its applications' keys, `today` and `by`.
 FACTS_CHANGED = (
+    "policies.services.payments.cover:rework_cover",
+    "policies.services.cooperatives.reinstating:reinstate_paid",
     "claims.services.notices.following:follow_facts",
     "claims.services.payouts.balances:follow_facts",
 )
 
 # Each takes applications' keys, and gives pairs of a key and a figure of its position.
 POSITION_PARTS = (
+    "policies.services.cooperatives.reinstating:coming_cancellations",
     "claims.services.settlement.position:claim_figures",
     "claims.services.payouts.positions:money_figures",
 )
@@ -27,6 +30,12 @@ ENDORSEMENT_WATCHERS = ("claims.services.settlement.endorsements:WATCHER",)
 
 # Called with a payment that has just been reversed.
 PAYMENT_REVERSED = ("policies.services.bank.queue:release",)
+
+# Called with a payment that has just been corrected, and the one recorded in its place.
+PAYMENT_CORRECTED = ("policies.services.bank.queue:relink",)
+
+# Each says whether any of some applications has a notice that keeps its remesa from withdrawal.
+NOTICES_STANDING = ("claims.services.notices.claims:has_live_notice",)
 
 # Called with an acta that the insured has just answered. One may refuse the answer.
 ACTA_ANSWERED = ("claims.services.disputes.answers:follow_answer",)
@@ -138,6 +147,7 @@ SCREENS = (
     "policies.views.remesas.sections",
     "policies.views.remesas.sending",
     "policies.views.colectivo_sheet",
+    "policies.views.payments.corrections",
     "policies.views.payments.pages",
     "policies.views.payments.sections",
     "policies.views.documents",

@@ -38,9 +38,7 @@ def open_remesas(payment: Payment) -> QuerySet[Remesa]:
     return remesas.select_related("line").order_by("pk")
 
 
-class PaymentForm(Form):
-    layout = (row("paid_on", "amount"), "method", row("executed_on", "letter_on"), "is_late")
-
+class _SlipFields(Form):
     paid_on = DayField(
         label=_("Day on the slip"),
         help_text=_("For a transfer, the day the bank received the order."),
@@ -62,6 +60,11 @@ class PaymentForm(Form):
         required=False,
         help_text=_("Only if it enclosed the order, stamped by the bank."),
     )
+
+
+class PaymentForm(_SlipFields):
+    layout = (row("paid_on", "amount"), "method", row("executed_on", "letter_on"), "is_late")
+
     is_late = forms.BooleanField(
         label=_("The day is right: void the applications that were paid late"),
         required=False,
@@ -116,6 +119,39 @@ class PaymentForm(Form):
             if not is_confirmed:
                 advice = _("Check the day against the slip.")
                 self.add_error("is_late", f"{late.message} {advice}")
+
+
+class PaymentCorrectionForm(_SlipFields):
+    layout = (row("paid_on", "amount"), "method", row("executed_on", "letter_on"), "reason")
+
+    amount = MoneyField(label=_("Amount received"))
+    reason = forms.CharField(label=_("Reason"), max_length=250)
+
+    def __init__(self, *, payment: Payment, **kwargs: Any) -> None:
+        initial = {name: getattr(payment, name) for name in ("method", "executed_on", "letter_on")}
+        amount = payment.currency.from_units(payment.amount)
+        super().__init__(
+            initial=initial | {"paid_on": payment.booked_on, "amount": amount}, **kwargs
+        )
+        self.payment = payment
+        field: Any = self.fields["amount"]
+        field.currency = payment.currency
+
+    def clean(self) -> dict[str, Any]:
+        """Gives the keywords of `correct_payment`."""
+        data = self.cleaned_data
+        if data.get("amount") is not None:
+            data["amount"] = self.payment.currency.to_units(data["amount"])
+        data["transfer"] = data.pop("method", None) == Payment.Method.TRANSFER
+        if data["transfer"] and "executed_on" not in self.errors:
+            days = {name: data.get(name) for name in ("executed_on", "letter_on")}
+            for problem in transfer_problems(self.payment.remesas.all(), **days):
+                self.add_error(problem.field, problem.message)
+        return data
+
+
+class ReasonForm(Form):
+    reason = forms.CharField(label=_("Reason"), max_length=250)
 
 
 class SlipForm(Form):

@@ -23,6 +23,7 @@ class Adjustment(ReceiptColumns, Document):
     class Reason(models.TextChoices):
         VOIDED = "voided", _("Not paid in time")
         RESTORED = "restored", _("Voiding undone")
+        ENDED = "ended", _("Ended as never paid")
         WITHDRAWN = "withdrawn", _("Remesa withdrawn")
         SINGLE_RECEIPT = "single_receipt", _("Single receipt")
         ENDORSEMENT = "endorsement", _("Endorsement")

@@ -153,6 +153,8 @@ class Application(ReceiptColumns, Imported, Entered):
     )
     deferred_until = models.DateField(_("payment deferred until"), null=True, blank=True)
     cover_from = models.DateField(_("covered from"), null=True, blank=True)
+    # Set while it is void by a person's decision, which no payment undoes.
+    ended_reason = models.CharField(_("ended because"), max_length=250, blank=True, default="")
     loss_declared = models.BooleanField(_("loss declared"), default=False)
 
     objects = TomadorQuerySet["Application"].as_manager()

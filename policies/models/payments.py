@@ -101,6 +101,7 @@ class Clearing(Entered):
         Remesa, models.PROTECT, related_name="clearings", verbose_name=_("remesa")
     )
     paid_on = models.DateField(_("payment day"))
+    chosen = models.BooleanField(_("for applications that staff chose"), default=False)
     undone = models.BooleanField(_("undone"), default=False)
 
     class Meta:

@@ -8,7 +8,7 @@ import pytest
 from django.utils import timezone
 
 from policies.forms import payments as payment_forms
-from policies.services.payments.voiding import void_unpaid
+from policies.services.payments.sweep import void_unpaid
 from tests.parity.doors_of_payments import Doors, Paid
 from tests.parity.snapshots import ANSWER, assert_alike, through_each
 from tests.support import invented

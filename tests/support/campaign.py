@@ -33,7 +33,7 @@ from policies.services.payments.deferral import defer_payment
 from policies.services.payments.on_account import pay_chosen, refund_credit
 from policies.services.payments.recording import record_payment
 from policies.services.payments.reversals import reverse_payment
-from policies.services.payments.voiding import void_unpaid
+from policies.services.payments.sweep import void_unpaid
 from policies.services.remesas.sending import send_remesa, withdraw_remesa
 from policies.services.remesas.single_receipt import issue_single_receipt
 from tests.support import invented

@@ -88,6 +88,10 @@ POLICIES = [
     # A clerk never sets a payment's date.
     (POOL, "remesa", "record_payment void_remesa pay_chosen defer_payment"),
     (POOL, "payment", "reverse_payment apply_credit refund_credit"),
+    (POOL, "payment", "correct_payment"),
+    (POOL, "remesa", "end_remesa resume_remesa"),
+    (POOL, "application", "end_application resume_application"),
+    (POOL, "cover", "reinstate_cooperative_cover"),
     (POOL, "colectivo", "single_receipt"),
     (POOL, "bank_statement", "bank_statement statement_lines confirm_statement discard_statement"),
     (POOL, "bank_line", "bank_line link_bank_line set_aside_bank_line reopen_bank_line"),

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 from datetime import date
 
 from django.db import transaction
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, OuterRef, QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
@@ -91,3 +91,9 @@ def reopen_for_notices(claim_ids: Collection[int], today: date) -> None:
 
 def audit_claims(by: User | None, action: str, ids: list[int], **details: object) -> None:
     audit.record_many(by, action, Claim, ((pk, Claim.reference_of(pk), details) for pk in ids))
+
+
+def has_live_notice(applications: QuerySet[Application]) -> bool:
+    """Whether any of these has a notice that stands, or may yet be completed."""
+    live = (*Notice.STANDING, Notice.State.INCOMPLETE)
+    return Notice.objects.filter(claim__application__in=applications, state__in=live).exists()

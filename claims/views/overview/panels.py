@@ -18,11 +18,9 @@ from common.counting import count_at_a_glance, glance_at
 from office.access import DESK, signed_in
 from office.models import Role
 from office.navigation import Built, Panel, Section
-from policies.models import Application, Colectivo, Payment
-from policies.services.payments.reversals import effect_of_reversing
+from policies.models import Application, Colectivo
 
 _SHOWN = 5
-_REVERSED_SHOWN = 50
 _OUTLAST_SETTLING = (Stage.SETTLED, Stage.REJECTED, Stage.INCOMPLETE, Stage.WITHDRAWN)
 
 
@@ -88,18 +86,8 @@ def colectivo_section(request: HttpRequest, colectivo: Colectivo) -> Built:
     return "claims/overview/colectivo_section.html", {"colectivo": colectivo, "storms": storms}
 
 
-def reversal_section(request: HttpRequest, payment: Payment) -> Built:
-    uncovered = effect_of_reversing(payment).with_losses
-    claims = Claim.objects.filter(application__in=uncovered).order_by("-settled", "pk")
-    if not (count := claims.count()):
-        return None
-    listed = claims.select_related("application__insured", "application__line")[:_REVERSED_SHOWN]
-    return "claims/overview/reversal_section.html", {"claims": listed, "count": count}
-
-
 panels = [Panel(clerk_panel, (Role.CLERK,), 30), Panel(staff_panel, (Role.STAFF,), 30)]
 sections = [
-    Section(Payment, "reversal", reversal_section, (Role.STAFF,)),
     Section(Application, "main", application_section, DESK, 30),
     Section(Colectivo, "main", colectivo_section, DESK, 60),
 ]

@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from datetime import date
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import QuerySet
 
 from common.errors import Refusal
 from policies.models import Application, BankLine, Payment, Remesa
-from policies.models.declarations import LIVE
-from policies.services.declarations.states import VOID
+from policies.services.declarations.rivals import displaced
+from policies.services.declarations.states import LAPSED
 from policies.services.payments.payment_days import by_account, late_payments
 from policies.services.payments.recording import date_problems, lacking
 
@@ -58,6 +58,4 @@ def doubt_about(line: BankLine, remesas: list[Remesa], today: date) -> Reason | 
 
 
 def _has_displaced(remesas: list[Remesa]) -> bool:
-    same = {name: OuterRef(name) for name in ("nif", "line", "insurance_class")}
-    rival = Application.objects.filter(state__in=LIVE, **same)
-    return Application.objects.filter(VOID, Exists(rival), remesa__in=remesas).exists()
+    return Application.objects.filter(LAPSED, displaced(), remesa__in=remesas).exists()

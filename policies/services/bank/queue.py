@@ -128,6 +128,13 @@ def release(payment: Payment, *, by: User | None) -> None:
         audit.record(by, action, line, payment=payment.reference)
 
 
+def relink(old: Payment, new: Payment, *, by: User | None) -> None:
+    """Keep a credit matched to the payment that corrects its own, if the amount still agrees."""
+    line = BankLine.objects.filter(links__payment=old).first()
+    if line and unspent(line) == new.amount:
+        _link(line, [new], by_hand=line.links.get(payment=old).by_hand, by=by)
+
+
 def _standing_links(line: BankLine) -> Any:
     return line.links.exclude(payment__state=Payment.State.REVERSED)
 

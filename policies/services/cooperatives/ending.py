@@ -19,8 +19,10 @@ from policies.services.cooperatives.signing import (
     last_covered_day,
     sum_on_account,
 )
+from policies.services.declarations.corrections import correcting
 from policies.services.declarations.pricing import raise_revision
 from policies.services.declarations.states import running
+from policies.services.payments.cover import rework_cover
 from policies.services.remesas.billing import (
     adjust,
     billed,
@@ -32,7 +34,7 @@ from policies.services.remesas.debts import debt_of, refresh
 from policies.services.sums import totals
 from tariffs import rules
 
-# A cancellation is not undone, so the sweep waits for papers and bank slips dated in time.
+# The sweep waits for papers and bank slips dated in time.
 IN_THE_POST = timedelta(days=10)
 
 
@@ -70,7 +72,9 @@ def cancel_overdue(*, today: date) -> int:
     count = 0
     for found in covers.select_related("application").order_by("pk"):
         with transaction.atomic():
-            last_day = lapses_after(locked(found))
+            cover = locked(found)
+            rework_cover([cover.application_id], today=today, by=None)
+            last_day = lapses_after(cover)
             if last_day and today > last_day + IN_THE_POST:
                 cancel_cover(cover=found, today=today, by=None)
                 count += 1
@@ -85,12 +89,19 @@ def cancel_cover(*, cover: CooperativeCover, today: date, by: User | None) -> No
     """
     cover = locked(cover)
     application = cover.application
+    rework_cover([application.pk], today=today, by=by)
     last_day = lapses_after(cover)
     if last_day is None:
         raise Refusal(_("Only a cover that lacks its definitive declaration or balance can lapse."))
     if today <= last_day:
         raise Refusal(_("The cooperative has until %(day)s.") % {"day": format_date(last_day)})
-    on, terms = last_day + timedelta(days=1), application.version.terms
+    with correcting([application.pk], today=today, by=by):
+        _cancel(cover, last_day + timedelta(days=1), by)
+
+
+def _cancel(cover: CooperativeCover, on: date, by: User | None) -> None:
+    application = cover.application
+    terms = application.version.terms
     standing = billed(application)
     if cover.balance:
         standing = difference(standing, _undo_balance(cover.balance, application, on, by))
@@ -144,9 +155,10 @@ def record_end(
     days = {"members_cover_until": members_cover_until, "ceased_on": ceased_on}
     text = _("It cannot be before the provisional declaration, on %(day)s.")
     refuse_any(before(application.signed_on, text, **days) + in_future(today, ceased_on=ceased_on))
-    cover.members_cover_until, cover.ceased_on = members_cover_until, ceased_on
-    cover.cover_until = last_covered_day(cover, application.version.terms)
-    cover.save()
-    raise_revision(Application.objects.filter(pk=application.pk))
+    with correcting([application.pk], today=today, by=by):
+        cover.members_cover_until, cover.ceased_on = members_cover_until, ceased_on
+        cover.cover_until = last_covered_day(cover, application.version.terms)
+        cover.save()
+        raise_revision(Application.objects.filter(pk=application.pk))
     action = gettext_noop("Last covered day recorded: %(day)s")
     audit.record(by, action, application, day=format_date(cover.cover_until) or "—")

@@ -1,10 +1,11 @@
 """Telling the insured, and their tomador's clerks, what a correction moved."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from uuid import uuid4
 
 from django.conf import settings
+from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils import translation
 from django.utils.translation import gettext as _
@@ -27,6 +28,22 @@ def tell_of_moves(moves: Sequence[Move], *, by: User | None) -> None:
     outbox.queue(Message.Kind.OFFICE, list(_to_clerks(moves, key, by)))
 
 
+def tell_clerks(
+    tomador_id: int, key: str, subject: str, text: str, words: Mapping[str, object]
+) -> None:
+    """Leave a note for a tomador's clerks. Subject and text are `gettext_noop` sentences."""
+    for clerk in _clerks().filter(tomador=tomador_id).select_related("user"):
+        user = clerk.user
+        with translation.override(user.language):
+            title, body = _(subject) % words, _(text) % words + "\n"
+        note = outbox.Letter(f"{key}:{user.pk}", user.email, title, body, user.pk)
+        outbox.queue(Message.Kind.OFFICE, [note])
+
+
+def _clerks() -> QuerySet[Clerk]:
+    return Clerk.objects.filter(user__is_active=True, user__role=Role.CLERK)
+
+
 def _to_insured(moves: Sequence[Move], key: str) -> Iterator[outbox.Letter]:
     told = {move.application_id: move for move in moves if move.told_to(Audience.INSURED)}
     for ids in chunks(told):
@@ -43,7 +60,7 @@ def _to_clerks(moves: Sequence[Move], key: str, by: User | None) -> Iterator[out
     for move in moves:
         if move.told_to(Audience.CLERKS):
             told[move.tomador_id].append(move)
-    clerks = Clerk.objects.filter(user__is_active=True, user__role=Role.CLERK).exclude(user=by)
+    clerks = _clerks().exclude(user=by)
     for ids in chunks(told):
         for clerk in clerks.filter(tomador__in=ids).select_related("user"):
             user, theirs = clerk.user, told[clerk.tomador_id]

@@ -17,6 +17,10 @@ BILLED = Q(state__in=(Application.State.SENT, Application.State.IN_FORCE))
 
 VOID = Q(state=Application.State.VOID)
 
+# Void for lateness, which a payment in time undoes; and void because staff ended it.
+LAPSED = VOID & Q(ended_reason="")
+ENDED = VOID & ~Q(ended_reason="")
+
 
 def running(today: date) -> Q:
     """Match the records of campaigns that are run as they happen.

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from datetime import date
 
-from django.db import transaction
 from django.utils.translation import gettext as _
 
 from common.errors import Refusal, refuse_any
@@ -12,6 +11,7 @@ from policies.models import Application, Endorsement
 from policies.services.declarations.facts import facts_of
 from policies.services.endorsements.recording import (
     day_problems,
+    endorsing,
     locked,
     priced,
     record,
@@ -27,7 +27,7 @@ def can_correct(application: Application) -> bool:
     return application.state == Application.State.IN_FORCE and application.parcel_count > 0
 
 
-@transaction.atomic
+@endorsing
 def correct_error(
     *,
     application: Application,

@@ -12,7 +12,14 @@ from office.models import User
 from office.services import deadlines
 from policies.models import Application, ChangeRequest, Endorsement
 from policies.services.declarations.pricing import requote_drafts
-from policies.services.endorsements.recording import day_problems, locked, priced, record, snapshot
+from policies.services.endorsements.recording import (
+    day_problems,
+    endorsing,
+    locked,
+    priced,
+    record,
+    snapshot,
+)
 from policies.services.endorsements.requests import (
     Yields,
     answer,
@@ -67,7 +74,7 @@ def request_higher_yield(
     )  # fmt: skip
 
 
-@transaction.atomic
+@endorsing
 def grant_higher_yield(
     *,
     request: ChangeRequest,
@@ -109,7 +116,7 @@ def can_withdraw(request: ChangeRequest) -> bool:
     )
 
 
-@transaction.atomic
+@endorsing
 def withdraw_after_refusal(
     *, request: ChangeRequest, on: date, today: date, by: User | None
 ) -> Endorsement:

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 from datetime import date
-from typing import Any, NamedTuple
+from functools import wraps
+from typing import Any, NamedTuple, ParamSpec
 
-from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
@@ -19,6 +19,7 @@ from policies.models import Adjustment, Application, Endorsement, Parcel
 from policies.models.declarations import AMOUNTS
 from policies.services.declarations import canonical
 from policies.services.declarations.colectivo_totals import keep_figures
+from policies.services.declarations.corrections import correcting
 from policies.services.declarations.entries import unstorable
 from policies.services.declarations.facts import PARCEL_FACTS, facts_of
 from policies.services.declarations.pricing import (
@@ -34,6 +35,7 @@ from policies.services.remesas.billing import charge_difference
 from tariffs import rules
 from tariffs.wording import worded
 
+P = ParamSpec("P")
 Snapshot = dict[str, Any]
 _DECLARED = (
     "modality", "signed_on", "tenure", "insured_count", "granted_yield_kg_ha", "cover_from",
@@ -56,6 +58,19 @@ class Watcher(NamedTuple):
 
 def _watchers() -> tuple[Watcher, ...]:
     return wired("ENDORSEMENT_WATCHERS")
+
+
+def endorsing(service: Callable[P, Endorsement]) -> Callable[P, Endorsement]:
+    """Make a service a correction of its `application`, or of that of its `request`."""
+
+    @wraps(service)
+    def run(*args: P.args, **kwargs: P.kwargs) -> Endorsement:
+        given: dict[str, Any] = kwargs
+        pk = given["request"].application_id if "request" in given else given["application"].pk
+        with correcting([pk], today=given["today"], by=given["by"]):
+            return service(*args, **kwargs)
+
+    return run
 
 
 def locked(application: Application, revision: int | None = None) -> Application:
@@ -161,14 +176,6 @@ def record(
     amount = format_units(endorsement.difference, application.currency)
     for subject in filter(None, (application, endorsement.successor, endorsement)):
         audit.record(by, _RECORDED, subject, endorsement=str(endorsement), amount=amount)
-    return endorsement
-
-
-def rehearse(endorse: Callable[[], Endorsement]) -> Endorsement:
-    """The endorsement that the call would make, or its refusal. Nothing is kept."""
-    with transaction.atomic():
-        endorsement = endorse()
-        transaction.set_rollback(True)
     return endorsement
 
 

@@ -10,7 +10,14 @@ from common.errors import Problem, Refusal, refuse_any
 from common.formats import format_date
 from office.models import User
 from policies.models import Application, ChangeRequest, Endorsement
-from policies.services.endorsements.recording import locked, priced, record, rewrite, snapshot
+from policies.services.endorsements.recording import (
+    endorsing,
+    locked,
+    priced,
+    record,
+    rewrite,
+    snapshot,
+)
 from policies.services.endorsements.requests import (
     Yields,
     answer,
@@ -68,7 +75,7 @@ def request_reduction(
     )  # fmt: skip
 
 
-@transaction.atomic
+@endorsing
 def grant_reduction(
     *, request: ChangeRequest, yields: Yields, on: date, today: date, by: User | None
 ) -> Endorsement:

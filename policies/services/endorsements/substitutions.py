@@ -5,7 +5,6 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from django.db import transaction
 from django.utils.translation import gettext as _
 
 from common.errors import Problem, Refusal, refuse_any
@@ -15,6 +14,7 @@ from policies.services.declarations import version_in_use
 from policies.services.declarations.facts import facts_of
 from policies.services.endorsements.recording import (
     day_problems,
+    endorsing,
     locked,
     priced,
     record,
@@ -47,7 +47,7 @@ def can_substitute(application: Application) -> bool:
     )
 
 
-@transaction.atomic
+@endorsing
 def substitute_crop(
     *,
     application: Application,

@@ -13,6 +13,7 @@ from office.services import audit
 from policies.models import Allocation, Application, Clearing, Payment, Remesa
 from policies.services.declarations.pricing import raise_revision
 from policies.services.declarations.states import DEFERRED, SENT
+from policies.services.payments.billed_apart import gather_cancelled
 from policies.services.payments.mail import tell_of_cover
 from policies.services.payments.voiding import void_late
 from policies.services.remesas.billing import audit_each, issue
@@ -59,12 +60,13 @@ def clear(
     *,
     day: date,
     by: User | None,
+    chosen: bool = False,
 ) -> None:
     """Take `amount` from the funds, and mark the unpaid applications in `parts` as paid.
 
     The caller then refreshes the remesa's standing.
     """
-    clearing = Clearing.objects.create(remesa=remesa, paid_on=day, entered_by=by)
+    clearing = Clearing.objects.create(remesa=remesa, paid_on=day, chosen=chosen, entered_by=by)
     action = gettext_noop("%(amount)s applied, with %(paid_on)s as the payment day")
     audit.record(
         by, action, remesa, amount=format_units(amount, remesa.currency), paid_on=format_date(day)
@@ -82,6 +84,29 @@ def clear(
         # Their cover does not move, so no settlement of theirs becomes stale.
         deferred.update(paid_on=day, clearing=clearing)
         put_in_force(part, paid_on=day, by=by, clearing=clearing)
+
+
+def undo_clearing(clearing: Clearing, *, on: date, by: User | None) -> None:
+    """Put its money back on account, and leave its applications unpaid.
+
+    The caller then refreshes the remesa's standing.
+    """
+    paid = clearing.applications.filter(state=Application.State.IN_FORCE)
+    paid.exclude(deferred_until=None).update(paid_on=None, clearing=None)
+    raise_revision(paid, state=Application.State.SENT, paid_on=None, cover_from=None, clearing=None)
+    ended = clearing.applications.filter(state=Application.State.CANCELLED)
+    cancelled = list(ended)
+    ended.update(paid_on=None, clearing=None)
+    for part in list(clearing.allocations.select_related("payment")):
+        issue(
+            Allocation, part, on=on, by=by,
+            clearing=clearing, payment=part.payment, amount=-part.amount,
+        )  # fmt: skip
+        refresh_payment(part.payment)
+    clearing.undone = True
+    clearing.save(update_fields=["undone"])
+    for application in cancelled:
+        gather_cancelled(application, on=on, by=by)
 
 
 def put_in_force(

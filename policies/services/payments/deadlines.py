@@ -10,10 +10,10 @@ from django.utils.translation import gettext_lazy as _
 from office.deadline_sources import Due, Kind, Owner, Source, Status
 from policies.models import Application, Remesa
 from policies.services.declarations.open_lines import fresh_terms
-from policies.services.declarations.states import DEFERRED, SENT, VOID
+from policies.services.declarations.states import DEFERRED, LAPSED, SENT
 from policies.services.locks import lock_owners
 from policies.services.payments.lenders import tell_lenders
-from policies.services.payments.voiding import void_overdue
+from policies.services.payments.sweep import void_overdue
 from policies.services.remesas.deadlines import earliest_close
 from policies.services.remesas.payment_terms import pay_by
 from tariffs import rules
@@ -57,7 +57,7 @@ def _derive(ids: Sequence[int]) -> Iterator[Due]:
 
 
 def _payment(remesa: Remesa) -> Iterator[Found]:
-    for condition, state in ((SENT, Status.OPEN), (VOID, Status.LAPSED)):
+    for condition, state in ((SENT, Status.OPEN), (LAPSED, Status.LAPSED)):
         some = remesa.applications.filter(condition)
         if some.exists() and (day := pay_by(remesa.line_id, some)):
             yield PAY, day, state, None, "late_payment_voids"

@@ -16,14 +16,16 @@ from tariffs import rules
 def tell_of_cover(applications: QuerySet[Application], terms: rules.Terms, day: date) -> None:
     """Mail these applications' insured that they are covered, unless a correction will."""
     members = reachable(applications)
+    # Cover can come back with the same first day, so the revision is in each letter's key.
+    revisions = dict(applications.values_list("pk", "revision")) if members else {}
     tell(
-        _cover_letter(member, terms, day)
+        _cover_letter(member, terms, day, revisions[member.application_id])
         for member in members
         if not is_being_corrected(member.application_id)
     )
 
 
-def _cover_letter(member: Addressee, terms: rules.Terms, day: date) -> outbox.Letter:
+def _cover_letter(member: Addressee, terms: rules.Terms, day: date, revision: int) -> outbox.Letter:
     words = {
         "reference": Application.reference_of(member.application_id),
         "day": format_date(day),
@@ -38,5 +40,5 @@ def _cover_letter(member: Addressee, terms: rules.Terms, day: date) -> outbox.Le
     if member.capital:
         sentences.append(say(gettext_noop("The insured capital is %(capital)s.")))
     subject = say(gettext_noop("Insurance %(reference)s: cover from %(day)s")) % words
-    key = f"cover:{member.application_id}:{day}"
+    key = f"cover:{member.application_id}:{day}:{revision}"
     return member.letter(key, subject, " ".join(sentences) % words)

@@ -13,9 +13,11 @@ from common.formats import format_date, format_units
 from office.models import User
 from office.services import audit
 from policies.models import Payment, Refund, Remesa
-from policies.services.declarations.states import SENT, UNPAID, VOID
+from policies.services.declarations.corrections import correcting
+from policies.services.declarations.states import LAPSED, SENT, UNPAID, VOID
 from policies.services.locks import lock_tomador
 from policies.services.payments.clearing import clear, day_reached, match
+from policies.services.payments.cover import rework_remesas, watched_by_payment
 from policies.services.payments.recording import date_problems
 from policies.services.payments.voiding import restore
 from policies.services.remesas.billing import raise_refund
@@ -25,11 +27,13 @@ from policies.services.sums import total
 
 
 @transaction.atomic
-def pay_chosen(*, remesa: Remesa, application_ids: Collection[int], by: User | None) -> None:
+def pay_chosen(
+    *, remesa: Remesa, application_ids: Collection[int], by: User | None, today: date | None = None
+) -> None:
     """Spend the remesa's money on account on some of its applications. The rest go on waiting."""
     lock_tomador(remesa.tomador_id)
     ids = sorted(set(application_ids))
-    parts = [remesa.applications.filter(UNPAID | VOID, pk__in=chunk) for chunk in chunks(ids)]
+    parts = [remesa.applications.filter(UNPAID | LAPSED, pk__in=chunk) for chunk in chunks(ids)]
     if not ids or sum(part.count() for part in parts) != len(ids):
         raise Refusal(_("Choose among this remesa's unpaid applications."))
     cost = sum(
@@ -44,19 +48,23 @@ def pay_chosen(*, remesa: Remesa, application_ids: Collection[int], by: User | N
             _("They come to %(cost)s, and there is %(held)s on account.")
             % {name: format_units(units, remesa.currency) for name, units in figures.items()}
         )
-    for part in parts:
-        last = min(dict(last_days(remesa.line_id, part.filter(SENT | VOID))).values(), default=None)
-        if last and day > last:
-            raise Refusal(
-                _("The money for these arrived on %(day)s, after their last day, %(last)s.")
-                % {"day": format_date(day), "last": format_date(last)}
+    watched = set(ids).intersection(watched_by_payment([remesa]))
+    with correcting(watched, today=today or day, by=by):
+        for part in parts:
+            last = min(
+                dict(last_days(remesa.line_id, part.filter(SENT | VOID))).values(), default=None
             )
-        restore(remesa, part, day=day, on=day, by=by)
-        if part.filter(VOID).exists():
-            raise Refusal(_("One of these insured now has another application in this line."))
-    remesa.refresh_from_db()
-    clear(remesa, parts, debt.funds, min(cost, remesa.owed), day=day, by=by)
-    refresh(remesa, *(other for other in debt.remesas if other != remesa))
+            if last and day > last:
+                raise Refusal(
+                    _("The money for these arrived on %(day)s, after their last day, %(last)s.")
+                    % {"day": format_date(day), "last": format_date(last)}
+                )
+            restore(remesa, part, day=day, on=day, by=by, over_drafts=True)
+            if part.filter(VOID).exists():
+                raise Refusal(_("One of these insured now has another application in this line."))
+        remesa.refresh_from_db()
+        clear(remesa, parts, debt.funds, min(cost, remesa.owed), day=day, by=by, chosen=True)
+        refresh(remesa, *(other for other in debt.remesas if other != remesa))
 
 
 @transaction.atomic
@@ -77,7 +85,9 @@ def apply_credit(
     action = gettext_noop("Credit of %(payment)s put toward remesa %(remesa)s")
     for subject in (payment, remesa):
         audit.record(by, action, subject, payment=str(payment), remesa=str(remesa))
-    match(payment, [remesa], day=on, by=by)
+    with correcting(watched_by_payment(debt_of([remesa]).remesas), today=today, by=by):
+        match(payment, [remesa], day=on, by=by)
+        rework_remesas(payment.remesas.all(), today=today, by=by)
 
 
 @transaction.atomic

@@ -11,7 +11,7 @@ from common.errors import Problem
 from common.formats import format_date
 from policies.models import CooperativeCover, Remesa
 from policies.services.declarations.open_lines import fresh_terms
-from policies.services.declarations.states import SENT, VOID
+from policies.services.declarations.states import LAPSED, SENT
 from policies.services.payments.recording import date_problems
 from policies.services.remesas.debts import debt_of
 from policies.services.remesas.payment_terms import pay_by
@@ -28,7 +28,7 @@ def by_account(remesas: Iterable[Remesa]) -> list[list[Remesa]]:
 
 def last_day(remesas: list[Remesa]) -> date | None:
     """A payment after this day voids or cancels something of theirs."""
-    days = [pay_by(each.line_id, each.applications.filter(SENT | VOID)) for each in remesas]
+    days = [pay_by(each.line_id, each.applications.filter(SENT | LAPSED)) for each in remesas]
     covers = CooperativeCover.objects.filter(balance__in=remesas)
     return min(
         filter(None, [*days, *covers.values_list("balance_due_on", flat=True)]), default=None

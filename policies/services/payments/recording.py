@@ -15,14 +15,16 @@ from common.errors import Problem, Refusal, refuse_any
 from common.formats import format_date, format_units
 from office.models import User
 from office.services import audit
-from policies.models import Payment, Refund, Remesa
+from policies.models import Adjustment, CooperativeCover, Payment, Remesa
+from policies.services.declarations.corrections import correcting
 from policies.services.declarations.open_lines import fresh_terms
-from policies.services.declarations.states import VOID
+from policies.services.declarations.states import LAPSED
 from policies.services.locks import lock_tomador
 from policies.services.payments.clearing import match
+from policies.services.payments.cover import refund_rest, rework_remesas, watched_by_payment
 from policies.services.payments.slips import attach_slip
 from policies.services.payments.voiding import restore
-from policies.services.remesas.billing import issue, raise_refund
+from policies.services.remesas.billing import issue
 from policies.services.remesas.debts import debt_of
 from policies.services.sums import total
 from tariffs import rules
@@ -69,21 +71,25 @@ def record_payment(
     day = rules.payment_day(
         fresh_terms(first.line_id), paid_on=paid_on, executed_on=executed_on, letter_on=letter_on
     )
-    for remesa in named:
-        restore(remesa, remesa.applications.all(), day=day, on=day, by=by)
-    amount = amount or lacking(named)
-    by_transfer = transfer or executed_on or letter_on
-    payment = issue(
-        Payment, first, on=paid_on, by=by, amount=amount, unapplied=amount, counts_on=day,
-        method=Payment.Method.TRANSFER if by_transfer else Payment.Method.SLIP,
-        executed_on=executed_on, letter_on=letter_on, note=note[:250], key=key,
-    )  # fmt: skip
-    payment.remesas.set(named)
-    told = {"amount": format_units(amount, first.currency), "day": format_date(paid_on)}
-    for subject in (payment, *named):
-        audit.record(by, _RECORDED, subject, payment=payment.reference, **told)
-    match(payment, named, day=day, by=by)
-    _refund_rest(payment, named, wanted=refund_excess, by=by)
+    with correcting(watched_by_payment(debt_of(named).remesas), today=today, by=by):
+        for remesa in named:
+            restore(remesa, remesa.applications.all(), day=day, on=day, by=by)
+        amount = amount or lacking(named)
+        by_transfer = transfer or executed_on or letter_on
+        payment = issue(
+            Payment, first, on=paid_on, by=by, amount=amount, unapplied=amount, counts_on=day,
+            method=Payment.Method.TRANSFER if by_transfer else Payment.Method.SLIP,
+            executed_on=executed_on, letter_on=letter_on, note=note[:250], key=key,
+        )  # fmt: skip
+        payment.remesas.set(named)
+        told = {"amount": format_units(amount, first.currency), "day": format_date(paid_on)}
+        for subject in (payment, *named):
+            audit.record(by, _RECORDED, subject, payment=payment.reference, **told)
+        match(payment, named, day=day, by=by)
+        rework_remesas(Remesa.objects.filter(payments=payment), today=today, by=by)
+        payment.refresh_from_db()
+        refund_rest(payment, named, wanted=refund_excess, by=by)
+    payment.refresh_from_db()
     for remesa in named:
         remesa.refresh_from_db(fields=["state", "owed", "outstanding"])
         if slip:
@@ -140,21 +146,23 @@ def lacking(remesas: list[Remesa]) -> int:
         raise Refusal(_("The money on account is enough: apply it, or give an amount."), "amount")
     # The sweep may have voided a remesa before its late payment is recorded.
     lapsed = sum(
-        total(remesa.applications.filter(VOID), "payable")
+        total(remesa.applications.filter(LAPSED), "payable")
         for remesa in remesas
         if not remesa.payments.exclude(state=Payment.State.REVERSED).exists()
     )
+    lapsed += _cancelled_balances(remesas)
     own = sum(remesa.owed for remesa in debt.remesas if remesa in remesas)
     if amount := min(own, debt.shortfall) + lapsed:
         return amount
     raise Refusal(_("Nothing is owed. To record a further payment, give its amount."), "amount")
 
 
-def _refund_rest(payment: Payment, remesas: list[Remesa], *, wanted: bool, by: User | None) -> None:
-    """What came for void applications goes back. Any other excess may stay as a credit."""
-    if not payment.unapplied or debt_of(remesas).owed:
-        return
-    late = any(remesa.applications.filter(VOID).exists() for remesa in remesas)
-    if late or wanted:
-        reason = Refund.Reason.LATE if late else Refund.Reason.EXCESS
-        raise_refund(payment, payment.unapplied, reason=reason, on=payment.counts_on, by=by)
+def _cancelled_balances(remesas: list[Remesa]) -> int:
+    """What was never paid of the balances whose covers were cancelled for it."""
+    ids = [remesa.pk for remesa in remesas if remesa.kind == Remesa.Kind.BALANCE]
+    covers = CooperativeCover.objects.filter(balance__in=ids, cancelled_on__isnull=False)
+    if not (balances := list(covers.values_list("balance", flat=True))):
+        return 0
+    billed = Adjustment.objects.filter(remesa__in=balances, reason=Adjustment.Reason.DEFINITIVE)
+    paid = Payment.objects.filter(remesas__in=balances).exclude(state=Payment.State.REVERSED)
+    return max(0, total(billed, "payable") - total(paid))

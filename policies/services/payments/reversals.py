@@ -1,5 +1,6 @@
-"""Reversing a payment that was recorded by mistake."""
+"""Reversing a payment that was recorded by mistake, and correcting one."""
 
+from contextlib import suppress
 from datetime import date
 from typing import NamedTuple
 
@@ -12,20 +13,25 @@ from common.errors import Refusal
 from common.wiring import notify
 from office.models import User
 from office.services import audit
-from policies.models import Allocation, Application, Clearing, Payment, Refund, Reversal
-from policies.services.declarations.pricing import raise_revision
+from policies.models import Application, Clearing, Payment, Refund, Remesa, Reversal
+from policies.services.declarations.corrections import correcting
 from policies.services.locks import lock_tomador
-from policies.services.payments.billed_apart import cancel_refund, gather_cancelled
+from policies.services.payments.billed_apart import cancel_refund
+from policies.services.payments.clearing import undo_clearing
+from policies.services.payments.cover import rework_remesas, touched_by
+from policies.services.payments.on_account import pay_chosen
+from policies.services.payments.recording import record_payment
 from policies.services.payments.voiding import restore
 from policies.services.remesas.billing import audit_each, issue
-from policies.services.remesas.debts import debt_of, refresh, refresh_payment
+from policies.services.remesas.debts import debt_of, refresh
 from policies.services.sums import total
 
 _REVERSED = gettext_noop("Payment %(payment)s reversed: %(reason)s")
+_CORRECTED = gettext_noop("Payment %(old)s corrected, and recorded again as %(new)s")
 
 
 class ReversalEffect(NamedTuple):
-    """What reversing a payment would do."""
+    """What rests on a payment. Other money may take its place: `preview` gives the outcome."""
 
     uncovered: QuerySet[Application]
     deferred_again: QuerySet[Application]
@@ -37,6 +43,13 @@ class ReversalEffect(NamedTuple):
     @property
     def with_losses(self) -> QuerySet[Application]:
         return self.uncovered.filter(loss_declared=True)
+
+
+class _Choice(NamedTuple):
+    """Whom staff chose that a short payment should pay."""
+
+    remesa: Remesa
+    application_ids: list[int]
 
 
 def effect_of_reversing(payment: Payment) -> ReversalEffect:
@@ -60,34 +73,79 @@ def can_reverse(payment: Payment) -> bool:
 
 @transaction.atomic
 def reverse_payment(*, payment: Payment, reason: str, today: date, by: User | None) -> Reversal:
-    """Take a mistaken payment off the books.
+    """Take a mistaken payment off the books, and cancel any refund of it not yet paid.
 
-    Its applications await payment again, and any refund of it not yet paid is cancelled.
+    Its applications await payment again, unless other money is enough for them.
     """
+    remesas = _lock(payment)
+    with correcting(touched_by(remesas), today=today, by=by):
+        choices = _choices(payment)
+        reversal = _take_off(payment, remesas, reason, today, by)
+        _make_good(remesas, choices, today, by)
+    return reversal
+
+
+@transaction.atomic
+def correct_payment(
+    *,
+    payment: Payment,
+    paid_on: date,
+    amount: int,
+    executed_on: date | None = None,
+    letter_on: date | None = None,
+    transfer: bool = False,
+    reason: str,
+    today: date,
+    by: User | None,
+) -> Payment:
+    """Reverse a payment and record it again with these days and amount, with no gap between."""
+    remesas = _lock(payment)
+    stored = (payment.booked_on, payment.amount, payment.executed_on, payment.letter_on)
+    if stored == (paid_on, amount, executed_on, letter_on):
+        raise Refusal(_("Nothing differs from the payment as it stands."))
+    if payment.refunds.filter(state=Refund.State.PAID).exists():
+        raise Refusal(
+            _("Part of this payment has been refunded. Reverse it, and record the right one.")
+        )
+    excess = payment.refunds.filter(state=Refund.State.DUE, reason=Refund.Reason.EXCESS).exists()
+    with correcting(touched_by(remesas), today=today, by=by):
+        choices = _choices(payment)
+        _take_off(payment, remesas, reason, today, by)
+        new = record_payment(
+            remesas=payment.remesas.order_by("pk"), paid_on=paid_on, amount=amount,
+            executed_on=executed_on, letter_on=letter_on, transfer=transfer,
+            refund_excess=excess, note=payment.note, today=today, by=by,
+        )  # fmt: skip
+        _make_good(remesas, choices, today, by)
+        for subject in (payment, new):
+            audit.record(by, _CORRECTED, subject, old=payment.reference, new=new.reference)
+        notify("PAYMENT_CORRECTED", payment, new, by=by)
+    new.refresh_from_db()
+    return new
+
+
+def _lock(payment: Payment) -> set[Remesa]:
+    """Gives the remesas that it pays, or that wait with it."""
     lock_tomador(payment.tomador_id)
     payment.refresh_from_db()
     if not can_reverse(payment):
         raise Refusal(_("This payment is already reversed, or was taken from an indemnity."))
+    cleared = {clearing.remesa for clearing in _clearings(payment)}
+    return {*debt_of(payment.remesas.all()).remesas} | cleared
+
+
+def _take_off(
+    payment: Payment, remesas: set[Remesa], reason: str, today: date, by: User | None
+) -> Reversal:
     if not (reason := reason.strip()[:250]):
         raise Refusal(_("Say why the payment is reversed."), "reason")
     effect = effect_of_reversing(payment)
     told = {"payment": payment.reference, "reason": reason}
     was_late = payment.refunds.filter(reason=Refund.Reason.LATE).exists()
-    remesas = {*debt_of(payment.remesas.all()).remesas}
-    remesas |= {clearing.remesa for clearing in _clearings(payment)}
-
     for applications in (effect.uncovered, effect.deferred_again):
         audit_each(by, _REVERSED, applications.values_list("pk", "nif"), **told)
-    effect.deferred_again.update(paid_on=None, clearing=None)
-    raise_revision(
-        effect.uncovered, state=Application.State.SENT, paid_on=None, cover_from=None, clearing=None
-    )
-    cancelled = list(effect.cancelled)
-    effect.cancelled.update(paid_on=None, clearing=None)
     for clearing in list(_clearings(payment)):
-        _undo(clearing, today, by)
-    for application in cancelled:
-        gather_cancelled(application, on=today, by=by)
+        undo_clearing(clearing, on=today, by=by)
     for refund in effect.cancelled_refunds:
         cancel_refund(refund, on=today, by=by)
     reversal = issue(
@@ -98,8 +156,10 @@ def reverse_payment(*, payment: Payment, reason: str, today: date, by: User | No
     payment.save(update_fields=["state", "unapplied"])
     refresh(*remesas)
     if was_late:
-        # With the late payment goes the ground for voiding; the sweep may find its own.
-        for remesa in payment.remesas.all():
+        # With the last late payment goes the ground for voiding; the sweep may find its own.
+        late = Refund.objects.filter(reason=Refund.Reason.LATE, state=Refund.State.PAID)
+        late = late.exclude(payment__state=Payment.State.REVERSED)
+        for remesa in payment.remesas.exclude(payments__refunds__in=late):
             restore(remesa, remesa.applications.all(), day=None, on=today, by=by)
     for subject in (payment, *remesas):
         audit.record(by, _REVERSED, subject, **told)
@@ -107,16 +167,23 @@ def reverse_payment(*, payment: Payment, reason: str, today: date, by: User | No
     return reversal
 
 
+def _make_good(remesas: set[Remesa], choices: list[_Choice], today: date, by: User | None) -> None:
+    """Let other money take the payment's place, even if it was to be refunded as an excess."""
+    stored = Remesa.objects.filter(pk__in=[remesa.pk for remesa in remesas])
+    reclaim = (Refund.Reason.LATE, Refund.Reason.EXCESS)
+    rework_remesas(stored, today=today, by=by, reclaim=reclaim)
+    for remesa, ids in choices:
+        # Refused if they are paid by now, or if the money no longer reaches.
+        with suppress(Refusal):
+            pay_chosen(remesa=remesa, application_ids=ids, today=today, by=by)
+
+
+def _choices(payment: Payment) -> list[_Choice]:
+    return [
+        _Choice(clearing.remesa, list(clearing.applications.values_list("pk", flat=True)))
+        for clearing in _clearings(payment).filter(chosen=True).order_by("pk")
+    ]
+
+
 def _clearings(payment: Payment) -> QuerySet[Clearing]:
     return Clearing.objects.filter(undone=False, pk__in=payment.allocations.values("clearing"))
-
-
-def _undo(clearing: Clearing, on: date, by: User | None) -> None:
-    for part in list(clearing.allocations.select_related("payment")):
-        issue(
-            Allocation, part, on=on, by=by,
-            clearing=clearing, payment=part.payment, amount=-part.amount,
-        )  # fmt: skip
-        refresh_payment(part.payment)
-    clearing.undone = True
-    clearing.save(update_fields=["undone"])

@@ -2,10 +2,10 @@
 
 from collections.abc import Collection
 from datetime import date
-from typing import Any
+from typing import Any, TypeVar
 
 from django.db import transaction
-from django.db.models import Count, Max, Q, QuerySet
+from django.db.models import Count, Max, Model, Q, QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
@@ -13,13 +13,16 @@ from common.backlog import writing_behind
 from common.chunks import chunks
 from common.errors import Problem, Refusal, refuse_any
 from common.formats import format_units
+from common.wiring import wired
 from office.models import User
 from office.services import audit, deadlines
-from policies.models import Adjustment, Application, Colectivo, Remesa, Tomador
+from policies.models import Adjustment, Application, Colectivo, CooperativeCover, Remesa, Tomador
 from policies.services import ledger
+from policies.services.declarations.corrections import correcting
 from policies.services.declarations.entries import future_signing
 from policies.services.declarations.pending_remesas import PendingRemesa
 from policies.services.declarations.pricing import raise_revision, reprice, requote_drafts
+from policies.services.declarations.rivals import waiting_behind
 from policies.services.declarations.statement import (
     Via,
     record_statement,
@@ -28,19 +31,16 @@ from policies.services.declarations.statement import (
 )
 from policies.services.declarations.states import BILLED, SENT
 from policies.services.locks import lock_tomador
+from policies.services.member_mail import say
 from policies.services.remesas.billing import adjust, audit_each, difference, issue_remesa
 from policies.services.remesas.debts import debt_of, refresh
 from policies.services.sums import totals
 from tariffs.models import Line
 
 _NAMED_AT_MOST = 20
-# A draft can be rewritten or discarded, which what has a claim or a change on record cannot.
-_TIED = (
-    Q(claim__isnull=False)
-    | Q(is_substitute=True)
-    | Q(endorsements__isnull=False)
-    | Q(change_requests__isnull=False)
-)
+# A draft can be rewritten or discarded, which what has a change on record cannot.
+_TIED = Q(is_substitute=True) | Q(endorsements__isnull=False) | Q(change_requests__isnull=False)
+M = TypeVar("M", bound=Model)
 Drafts = QuerySet[Application]
 
 
@@ -179,20 +179,52 @@ def withdraw_remesa(*, remesa: Remesa, today: date, by: User | None) -> None:
     audit_each(by, action, sent.values_list("pk", "nif"), remesa=remesa.reference)
     audit.record(by, action, remesa, remesa=remesa.reference)
     alone = list(sent.filter(colectivo=None).values_list("pk", flat=True))
+    behind = waiting_behind(list(sent.values_list("pk", flat=True)))
+    why = say(action) % {"remesa": remesa.reference}
+    copies = [_draft_again(each, why) for each in sent.filter(claim__isnull=False)]
+    alone += [copy.pk for copy in copies if copy.colectivo_id is None]
     raise_revision(sent, state=Application.State.DRAFT, remesa=None)
     deadlines.refresh(Application, alone)
-    adjust(remesa, change, reason=Adjustment.Reason.WITHDRAWN, on=today, by=by)
+    with correcting(behind, today=today, by=by):
+        adjust(remesa, change, reason=Adjustment.Reason.WITHDRAWN, on=today, by=by)
     if remesa.colectivo:
         requote_drafts(remesa.colectivo)
 
 
+def _draft_again(application: Application, why: str) -> Application:
+    """End an application that keeps its notices on record, and copy it as a draft."""
+    same = Application.objects.filter(pk=application.pk)
+    raise_revision(same, state=Application.State.VOID, ended_reason=why)
+    draft = _copy(
+        same.get(), state=Application.State.DRAFT, remesa=None, ended_reason="", loss_declared=False
+    )
+    for record in (*application.parcels.all(), *application.payees.all()):
+        _copy(record, application=draft)
+    for cover in CooperativeCover.objects.filter(application=application):
+        members = list(cover.members.all())
+        _copy(cover, application=draft, definitive_on=None, balance=None, balance_due_on=None)
+        for member in members:
+            _copy(member, cover=cover)
+    return draft
+
+
+def _copy(record: M, **changes: object) -> M:
+    """Save the record as a new row, which it then stands for."""
+    for name, value in {"pk": None, **changes}.items():
+        setattr(record, name, value)
+    record.save(force_insert=True)
+    return record
+
+
 def can_withdraw(remesa: Remesa) -> bool:
-    """Whether a remesa may be taken back: it has no payment, and no loss is declared."""
+    """Whether a remesa may be taken back: it has no payment, and no notice that stands."""
+    sent = remesa.applications.filter(SENT)
     return (
         remesa.kind == Remesa.Kind.APPLICATIONS
         and remesa.state == Remesa.State.AWAITING
         and not debt_of([remesa]).funds
-        and not remesa.applications.filter(_TIED).exists()
+        and not sent.filter(_TIED).exists()
+        and not any(stands(sent) for stands in wired("NOTICES_STANDING"))
     )
 
 

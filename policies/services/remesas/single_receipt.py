@@ -18,7 +18,7 @@ from office.services import audit
 from policies.models import Adjustment, Application, Colectivo, ReceiptShare, Remesa
 from policies.services.declarations.open_lines import fresh_terms, last_closing_day
 from policies.services.declarations.pricing import count_insured, reprice
-from policies.services.declarations.states import DEFERRED, SENT, VOID, running
+from policies.services.declarations.states import DEFERRED, LAPSED, SENT, running
 from policies.services.locks import lock_tomador
 from policies.services.remesas.billing import adjust, audit_each, difference, issue_remesa
 from policies.services.sums import totals
@@ -117,7 +117,7 @@ def issue_due_receipts(*, today: date) -> int:
 
     The daily sweep. Where a payment may yet turn up and move the count, staff decide.
     """
-    doubtful = Application.objects.filter(SENT | VOID, colectivo=OuterRef("pk"))
+    doubtful = Application.objects.filter(SENT | LAPSED, colectivo=OuterRef("pk"))
     issued = 0
     for colectivo in awaiting_single_receipt(today).filter(running(today), ~Exists(doubtful)):
         with transaction.atomic():

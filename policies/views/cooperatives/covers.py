@@ -18,6 +18,7 @@ from policies.forms import cooperatives as forms
 from policies.models import Application, CooperativeCover, Refund, Tomador
 from policies.models.cooperatives import COSTS, FIGURES
 from policies.services.cooperatives import drafts, ending, progress, signing
+from policies.services.cooperatives.reinstating import reinstate_cover
 from policies.views.declarations.applications import crumb_of
 from tariffs import rules, wording
 from tariffs.models import Line
@@ -123,6 +124,17 @@ def cancel(request: HttpRequest, pk: int) -> HttpResponseBase:
 
 
 @allow(Role.STAFF)
+def reinstate(request: HttpRequest, pk: int) -> HttpResponseBase:
+    cover, today = visible_cover(request, pk), timezone.localdate()
+    return run_action(
+        request,
+        lambda: reinstate_cover(cover=cover, today=today, by=signed_in(request)),
+        done=_("The cancellation is undone."),
+        back=cover,
+    )
+
+
+@allow(Role.STAFF)
 def end(request: HttpRequest, pk: int) -> HttpResponseBase:
     cover, today = visible_cover(request, pk), timezone.localdate()
     return form_page(
@@ -190,5 +202,6 @@ urlpatterns = [
     path("cooperativas/<int:pk>/provisional/", provisional, name="cooperative_provisional"),
     path("cooperativas/<int:pk>/definitiva/", definitive, name="cooperative_definitive"),
     path("cooperativas/<int:pk>/resolver/", cancel, name="cancel_cooperative_cover"),
+    path("cooperativas/<int:pk>/rehabilitar/", reinstate, name="reinstate_cooperative_cover"),
     path("cooperativas/<int:pk>/fin/", end, name="cooperative_cover_end"),
 ]

@@ -7,12 +7,12 @@ from typing import Any
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from common.errors import Refusal
 from office.access import allow, signed_in
 from office.forms.base import Form
 from office.models import Role
@@ -22,8 +22,8 @@ from policies.services.declarations.facts import facts_of
 from policies.services.declarations.statement import Via
 from policies.services.endorsements import differences
 from policies.services.endorsements.corrections import can_correct, correct_error
-from policies.services.endorsements.recording import rehearse
 from policies.services.endorsements.substitutions import NewCrop, substitute_crop
+from policies.views.declarations import confirming
 from policies.views.declarations.applications import crumb_of, visible_application
 from tariffs import wording
 from tariffs.forms.parcels import ParcelForm, shown_values
@@ -61,22 +61,23 @@ def confirming_page(
     intro: object,
     template: str = "policies/endorsements/form.html",
     context: Callable[[], dict[str, Any]] = dict,
-) -> HttpResponse:
+) -> HttpResponseBase:
     """Sending the form shows its effect. Confirming does it, if the effect is still that one."""
-    page: dict[str, Any] = {}
-    if form.is_valid():
-        try:
-            rehearsed = rehearse(lambda: endorse(form.cleaned_data))
-            if request.POST.get("confirm") == _seal(rehearsed):
-                endorsement = endorse(form.cleaned_data)
-                messages.success(request, _("The endorsement is recorded."))
-                return redirect(endorsement)
-            page = effect_of(rehearsed) | {"seal": _seal(rehearsed)}
-        except Refusal as refusal:
-            form.add_refusal(refusal)
-    page |= {"form": form, "title": title, "intro": intro, "application": application}
-    page |= {"back": application.get_absolute_url(), "crumbs": [crumb_of(application)]}
-    return render(request, template, page | context())
+    form.is_valid()  # `context` shows what was typed.
+    return confirming.confirming_page(
+        request,
+        lambda **_sent: form,
+        endorse,
+        always=True,
+        details=lambda endorsement: effect_of(endorsement) | {"seal": _seal(endorsement)},
+        title=title,
+        intro=intro,
+        done=_("The endorsement is recorded."),
+        back=application,
+        crumbs=[crumb_of(application)],
+        template=template,
+        context={"application": application, "confirm": _("Confirm the endorsement")} | context(),
+    )
 
 
 def posted(request: HttpRequest) -> Any:
@@ -84,7 +85,7 @@ def posted(request: HttpRequest) -> Any:
 
 
 @allow(Role.STAFF)
-def correct(request: HttpRequest, pk: int) -> HttpResponse:
+def correct(request: HttpRequest, pk: int) -> HttpResponseBase:
     application, today = visible_application(request, pk), timezone.localdate()
     if not can_correct(application):
         messages.error(request, _("Only the parcels of an application in force can be corrected."))
@@ -120,7 +121,7 @@ def correct(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 @allow(Role.STAFF)
-def substitute(request: HttpRequest, pk: int) -> HttpResponse:
+def substitute(request: HttpRequest, pk: int) -> HttpResponseBase:
     application, today = visible_application(request, pk), timezone.localdate()
 
     def endorse(data: dict[str, Any]) -> Endorsement:

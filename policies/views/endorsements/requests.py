@@ -93,7 +93,7 @@ def request_page(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 @allow(Role.STAFF)
-def grant(request: HttpRequest, pk: int) -> HttpResponse:
+def grant(request: HttpRequest, pk: int) -> HttpResponseBase:
     asked, today = _visible(request, pk), timezone.localdate()
     yields = asked_yields(asked)
     form: type[forms.GrantForm] = forms.GrantForm
@@ -128,7 +128,7 @@ def refuse(request: HttpRequest, pk: int) -> HttpResponseBase:
 
 
 @allow(Role.CLERK, Role.STAFF)
-def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
+def withdraw(request: HttpRequest, pk: int) -> HttpResponseBase:
     asked, user, today = _visible(request, pk), signed_in(request), timezone.localdate()
     dated = may_date_requests(asked.application, user, today)
     return confirming_page(

@@ -19,18 +19,17 @@ from office.lists import DayColumn, ListPage, MoneyColumn, Table
 from office.models import Job, Role
 from office.navigation import Group, MenuItem
 from office.pages import form_page, run_action
-from policies.forms.payments import CreditForm, PaymentForm, ReversalForm, open_remesas
+from policies.forms.payments import CreditForm, PaymentForm, open_remesas
 from policies.models import Payment, Refund, Tomador
 from policies.services.declarations.states import SENT
 from policies.services.payments.account_statement import Movement, movements
 from policies.services.payments.large_remesas import is_long_to_pay, queue_payment
 from policies.services.payments.on_account import apply_credit, refund_credit
 from policies.services.payments.recording import record_transfer
-from policies.services.payments.reversals import can_reverse, effect_of_reversing, reverse_payment
+from policies.services.payments.reversals import can_reverse
 from policies.services.remesas.payment_terms import pay_by
 from policies.views.remesas.lists import DocumentList, DocumentTable
 from policies.views.remesas.pages import visible_remesa
-from policies.views.remesas.sending import members
 
 
 def visible_payment(request: HttpRequest, pk: int) -> Payment:
@@ -149,28 +148,6 @@ def payment_page(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 @allow(Role.STAFF)
-def reversal(request: HttpRequest, pk: int) -> HttpResponseBase:
-    payment, today = visible_payment(request, pk), timezone.localdate()
-    effect = effect_of_reversing(payment)
-    return form_page(
-        request,
-        ReversalForm,
-        lambda data: reverse_payment(payment=payment, today=today, by=signed_in(request), **data),
-        title=_("Reverse payment %(payment)s") % {"payment": payment},
-        done=_("The payment is reversed."),
-        back=payment,
-        crumbs=[(payment, payment)],
-        template="policies/payments/reversal.html",
-        context={
-            "payment": payment,
-            "currency": payment.currency,
-            "effect": effect,
-            "uncovered": members(effect.uncovered).order_by("-loss_declared", "pk")[:50],
-        },
-    )
-
-
-@allow(Role.STAFF)
 def use_credit(request: HttpRequest, pk: int) -> HttpResponseBase:
     payment, today = visible_payment(request, pk), timezone.localdate()
     return form_page(
@@ -200,7 +177,6 @@ urlpatterns = [
     path("remesas/<int:pk>/cobro/", new_payment, name="record_payment"),
     path("cobros/", PaymentList.as_view(), name="payments"),
     path("cobros/<int:pk>/", payment_page, name="payment"),
-    path("cobros/<int:pk>/anular/", reversal, name="reverse_payment"),
     path("cobros/<int:pk>/aplicar/", use_credit, name="apply_credit"),
     path("cobros/<int:pk>/devolver/", refund, name="refund_credit"),
     path("extornos/", RefundList.as_view(), name="refunds"),

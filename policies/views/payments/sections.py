@@ -10,15 +10,17 @@ from office.navigation import Built, Section
 from office.queues import Queue
 from policies.models import Application, Payment, Tomador
 from policies.services.payments.account_statement import balances
+from policies.services.payments.ending import endable
 from policies.services.remesas.payment_terms import pay_by
 from tariffs import rules
 from tariffs.wording import explain
 
 
 def cover(request: HttpRequest, application: Application) -> Built:
-    if application.remesa_id is None or application.signed_on is None:
+    if application.remesa is None or application.signed_on is None:
         return None
     context: dict[str, Any] = {"application": application}
+    context["can_end"] = endable(application.remesa).filter(pk=application.pk).exists()
     if application.state == Application.State.IN_FORCE:
         found = rules.cover(
             application.version.terms,

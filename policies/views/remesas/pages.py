@@ -21,12 +21,13 @@ from office.lists import (
 from office.models import Role
 from office.pages import form_page, run_action
 from policies.forms.payments import DeferralForm, SlipForm
-from policies.models import Application, Payment, Refund, Remesa, Slip
-from policies.services.declarations.states import DEFERRED, SENT
+from policies.models import Payment, Refund, Remesa, Slip
+from policies.services.declarations.states import DEFERRED, ENDED, LAPSED, SENT
 from policies.services.payments.deferral import can_defer, defer_payment
+from policies.services.payments.ending import endable
 from policies.services.payments.on_account import pay_chosen
 from policies.services.payments.slips import attach_slip
-from policies.services.payments.voiding import void_unpaid
+from policies.services.payments.sweep import void_unpaid
 from policies.services.remesas.debts import debt_of
 from policies.services.remesas.payment_terms import pay_by, pool_iban
 from policies.services.remesas.sending import can_withdraw, withdraw_remesa
@@ -58,7 +59,9 @@ def remesa_page(request: HttpRequest, pk: int) -> HttpResponse:
         "overdue": last_day and last_day < timezone.localdate(),
         "deferred_until": applications.filter(DEFERRED).aggregate(day=Max("deferred_until"))["day"],
         "has_applications": applications.exists(),
-        "has_void": applications.filter(state=Application.State.VOID).exists(),
+        "has_void": applications.filter(LAPSED).exists(),
+        "has_ended": applications.filter(ENDED).exists(),
+        "can_end": endable(remesa).exists(),
         "can_defer": can_defer(remesa),
         "can_withdraw": can_withdraw(remesa),
         "payments": remesa.payments.select_related("line").order_by("pk"),
@@ -98,7 +101,12 @@ def choose(request: HttpRequest, pk: int) -> HttpResponseBase:
     remesa, user = visible_remesa(request, pk), signed_in(request)
     return run_action(
         request,
-        lambda: pay_chosen(remesa=remesa, application_ids=selected_ids(request), by=user),
+        lambda: pay_chosen(
+            remesa=remesa,
+            application_ids=selected_ids(request),
+            today=timezone.localdate(),
+            by=user,
+        ),
         done=_("The chosen applications are paid and in force."),
         back=remesa,
     )

@@ -4,7 +4,7 @@ from decimal import Decimal
 import pytest
 
 from policies.models import BankLine, BankStatement, Payment
-from policies.services.payments.voiding import void_unpaid
+from policies.services.payments.sweep import void_unpaid
 from tests.support import invented
 from tests.support.norma43 import movement, n43_file, period
 from tests.support.sheet_commands import command

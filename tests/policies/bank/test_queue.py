@@ -10,7 +10,7 @@ from django.urls import reverse
 from common.errors import Refusal
 from policies.models import BankLine, BankStatement, Payment
 from policies.services.bank import importing, queue
-from policies.services.payments.reversals import reverse_payment
+from policies.services.payments.reversals import correct_payment, reverse_payment
 from tests.support import invented
 from tests.support.invented import TODAY
 from tests.support.norma43 import movement, n43_file, period
@@ -93,6 +93,16 @@ def test_a_reversal_queues_the_line_and_it_pays_once_more(desk, remesa, send):
     for _click in range(2):
         desk.post(line.get_absolute_url(), {"others": other.reference.lower()})
     assert (other.applications.get().state, Payment.objects.count()) == ("in_force", 2)
+
+
+def test_a_corrected_payment_keeps_its_credit_while_the_amount_agrees(remesa):
+    line, payment = imported(credit(remesa)), Payment.objects.get()
+    for amount, state in ((remesa.payable, "matched"), (1, "unmatched")):
+        payment = correct_payment(
+            payment=payment, paid_on=date(1993, 5, 4), amount=amount,
+            reason="Errata", today=TODAY, by=None,
+        )  # fmt: skip
+        assert state_of(line) == state
 
 
 def test_only_the_reversed_part_of_a_transfer_is_left(remesa, send, other_tomador):

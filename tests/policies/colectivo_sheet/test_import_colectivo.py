@@ -7,7 +7,7 @@ from django.core.management import call_command
 
 from office.models import AuditEntry
 from policies.models import Application, Colectivo, Insured, Parcel, Remesa, Tomador
-from policies.services.payments.voiding import void_unpaid
+from policies.services.payments.sweep import void_unpaid
 from tariffs.services.loading import load_line
 from tests.support import invented
 from tests.support.sheet_commands import (

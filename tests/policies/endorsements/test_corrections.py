@@ -5,11 +5,11 @@ import pytest
 
 from common.errors import Refusal
 from policies.models import Endorsement, Payment, Refund, Remesa
+from policies.services.declarations.corrections import preview
 from policies.services.endorsements.corrections import correct_error
-from policies.services.endorsements.recording import rehearse
 from policies.services.endorsements.substitutions import NewCrop, substitute_crop
 from policies.services.payments.reversals import reverse_payment
-from policies.services.payments.voiding import void_unpaid
+from policies.services.payments.sweep import void_unpaid
 from policies.services.remesas.sending import can_withdraw
 from tests.support import invented
 from tests.support.settled import amounts
@@ -46,7 +46,7 @@ def test_a_rise_is_priced_on_its_own_version_and_keeps_the_earlier_one(
 def test_a_drop_is_refunded_in_full_and_a_rehearsal_keeps_nothing(insure):
     (application,) = insure(invented.entry())
     half = invented.parcel(area_ha=Decimal(5))
-    assert rehearse(lambda: amend(application, half)).difference == -application.payable // 2
+    assert preview(lambda: amend(application, half)).result.difference == -application.payable // 2
     assert not Endorsement.objects.exists()
     assert not Refund.objects.exists()
     amend(application, half)

@@ -11,7 +11,7 @@ from policies.services.payments.deferral import defer_payment, deferred_owed, ne
 from policies.services.payments.on_account import apply_credit, pay_chosen, refund_credit
 from policies.services.payments.recording import record_transfer
 from policies.services.payments.reversals import effect_of_reversing, reverse_payment
-from policies.services.payments.voiding import void_overdue
+from policies.services.payments.sweep import void_overdue
 from policies.services.remesas.payment_terms import pay_by
 from tariffs.services.loading import load_line
 from tests.support.invented import TODAY, entry, parcel

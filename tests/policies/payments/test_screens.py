@@ -122,13 +122,14 @@ def test_staff_spend_a_short_payment_from_the_remesas_page(client, staff, send, 
     assert "12/05/1993" in client.get(chosen.get_absolute_url()).text
 
 
-def test_a_reversal_shows_the_declared_losses_first(client, staff, insure, notify):
+def test_a_reversal_shows_who_loses_cover_first(client, staff, insure, notify):
     notify(insure(entry(0), entry(1))[0])
     address = url("reverse_payment", Payment.objects.get())
     client.force_login(staff)
-    assert "sin cobertura: 1." in client.get(address).text
+    page = client.post(address, {"reason": "Recibo devuelto"})
+    assert page.text.count("12/05/1993") == 2
     assert Application.objects.filter(state="in_force").count() == 2
-    client.post(address, {"reason": "Recibo devuelto"})
+    client.post(address, {"reason": "Recibo devuelto", "confirm": page.context["seal"]})
     assert not Application.objects.filter(state="in_force").exists()
 
 

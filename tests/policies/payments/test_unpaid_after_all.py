@@ -13,7 +13,7 @@ from policies.services.declarations.facts import facts_of
 from policies.services.endorsements.corrections import correct_error
 from policies.services.endorsements.higher_yields import grant_higher_yield
 from policies.services.payments.reversals import reverse_payment
-from policies.services.payments.voiding import void_unpaid
+from policies.services.payments.sweep import void_unpaid
 from policies.services.remesas.single_receipt import issue_single_receipt
 from tests.support.invented import TODAY, entry
 

@@ -8,7 +8,7 @@ from common.errors import Refusal
 from policies.models import Application, Colectivo, Payment, Refund, Remesa
 from policies.services.payments.on_account import apply_credit, pay_chosen, refund_credit
 from policies.services.payments.reversals import reverse_payment
-from policies.services.payments.voiding import void_overdue
+from policies.services.payments.sweep import void_overdue
 from policies.services.remesas.sending import withdraw_remesa
 from policies.services.remesas.single_receipt import issue_due_receipts, issue_single_receipt
 from tests.support.books import assert_premiums_balance

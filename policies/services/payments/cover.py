@@ -1,0 +1,176 @@
+"""Working out again, from the payments that stand, what is in force and since when."""
+
+from collections.abc import Collection, Iterable
+from datetime import date
+
+from django.db import transaction
+from django.db.models import Exists, OuterRef, Q, QuerySet
+
+from common.chunks import chunks
+from office.models import User
+from policies.models import Adjustment, Application, Clearing, Payment, Refund, Remesa
+from policies.services.declarations.corrections import correcting
+from policies.services.declarations.rivals import displaced
+from policies.services.declarations.states import LAPSED, SENT, VOID
+from policies.services.locks import lock_tomador
+from policies.services.payments.billed_apart import cancel_refund
+from policies.services.payments.clearing import clear, day_reached, match, undo_clearing
+from policies.services.payments.voiding import restore
+from policies.services.remesas.billing import raise_refund
+from policies.services.remesas.debts import Debt, debt_of, refresh, refresh_payment
+from policies.services.remesas.payment_terms import last_days
+from policies.services.sums import total
+
+_LATE = (Refund.Reason.LATE,)
+
+
+def rework_cover(application_ids: Collection[int], *, today: date, by: User | None) -> None:
+    """Put the money that waits for these applications to use. The first of `FACTS_CHANGED`."""
+    for chunk in chunks(application_ids):
+        own = Application.objects.filter(pk__in=chunk).values("remesa")
+        apart = Adjustment.objects.filter(application__in=chunk).values("remesa")
+        rework_remesas(Remesa.objects.filter(pk__in=own.union(apart)), today=today, by=by)
+
+
+def rework_remesas(
+    remesas: QuerySet[Remesa], *, today: date, by: User | None, reclaim: Collection[str] = _LATE
+) -> None:
+    """Undo voidings that a payment in time answers, apply what is enough, and date it rightly.
+
+    A refund that is not yet paid, and whose reason is in `reclaim`, counts as money on account.
+    Too little pays nobody: only staff choose whom it pays.
+    """
+    funded = _spendable(reclaim).filter(remesas=OuterRef("pk"))
+    for remesa in remesas.filter(Exists(funded)).order_by("tomador", "pk"):
+        with correcting((), today=today, by=by):
+            lock_tomador(remesa.tomador_id)
+            reclaimed = _revive(remesa, reclaim, today, by)
+            _apply(remesa, today, by)
+            for clearing in remesa.clearings.filter(undone=False).order_by("pk"):
+                _bring_forward(clearing, today, by)
+            for payment in reclaimed:
+                payment.refresh_from_db()
+                refund_rest(payment, list(payment.remesas.all()), wanted=True, by=by)
+
+
+def touched_by(remesas: Iterable[Remesa]) -> list[int]:
+    """The applications whose position money for these remesas can move."""
+    remesas = list(remesas)
+    own = Application.objects.filter(remesa__in=remesas).values_list("pk", flat=True)
+    apart = Adjustment.objects.filter(remesa__in=remesas).exclude(application=None)
+    return [*own, *apart.values_list("application", flat=True)]
+
+
+def refund_rest(payment: Payment, remesas: list[Remesa], *, wanted: bool, by: User | None) -> None:
+    """What came for void applications goes back. Any other excess may stay as a credit."""
+    if not payment.unapplied or debt_of(remesas).owed:
+        return
+    late = any(remesa.applications.filter(VOID).exists() for remesa in remesas)
+    if late or wanted:
+        reason = Refund.Reason.LATE if late else Refund.Reason.EXCESS
+        raise_refund(payment, payment.unapplied, reason=reason, on=payment.counts_on, by=by)
+
+
+def take_back_refunds(
+    payment: Payment, reasons: Collection[str], *, on: date, by: User | None
+) -> bool:
+    """Put a payment's unpaid refunds for these reasons back on account. Says if it had any."""
+    refunds = list(_due(reasons).filter(payment=payment))
+    for refund in refunds:
+        cancel_refund(refund, on=on, by=by)
+    refresh_payment(payment)
+    return bool(refunds)
+
+
+def _due(reasons: Collection[str]) -> QuerySet[Refund]:
+    return Refund.objects.filter(state=Refund.State.DUE, reason__in=reasons)
+
+
+def _spendable(reclaim: Collection[str]) -> QuerySet[Payment]:
+    refunded = Exists(_due(reclaim).filter(payment=OuterRef("pk")))
+    return Payment.objects.filter(Q(unapplied__gt=0) | Q(refunded))
+
+
+def _revive(
+    remesa: Remesa, reclaim: Collection[str], today: date, by: User | None
+) -> list[Payment]:
+    """Bill again what the money came in time for, if it is enough. Gives those it took back."""
+    funds = list(_spendable(reclaim).filter(remesas=remesa).order_by("counts_on", "pk"))
+    # Remesas that wait on the same money stand or fall together.
+    group = list(Remesa.objects.filter(payments__in=funds).distinct().order_by("pk"))
+    void = Application.objects.filter(LAPSED, ~displaced(), remesa__in=group)
+    prices = dict(void.values_list("pk", "payable"))
+    last = dict(last_days(remesa.line_id, void)) if prices else {}
+    owed, held = sum(each.owed for each in group), 0
+    for count, payment in enumerate(funds, 1):
+        held += payment.unapplied + total(_due(reclaim).filter(payment=payment))
+        day = payment.counts_on
+        timely = [price for pk, price in prices.items() if day <= last.get(pk, day)]
+        if not (timely or owed) or held < owed + sum(timely):
+            continue
+        with correcting(touched_by(group), today=today, by=by), transaction.atomic():
+            used = [it for it in funds[:count] if take_back_refunds(it, reclaim, on=today, by=by)]
+            for each in group:
+                restore(each, each.applications.all(), day=day, on=day, by=by, over_drafts=True)
+            if not debt_of(group).shortfall:
+                return used
+            # What was billed apart can make a remesa's own part dearer than the receipts.
+            transaction.set_rollback(True)
+        break
+    return []
+
+
+def _apply(remesa: Remesa, today: date, by: User | None) -> None:
+    """Pay what the money on account is enough for: all that waits on it, or one payment's own."""
+    for payment in reversed(debt_of([remesa]).funds):
+        payment.refresh_from_db()
+        named = list(payment.remesas.filter(owed__gt=0))
+        debt = debt_of(named)
+        if not (named and payment.unapplied) or (
+            debt.shortfall and Debt(named, [payment]).shortfall
+        ):
+            continue
+        day = payment.counts_on if debt.shortfall else day_reached(debt.funds, debt.owed)
+        assert day is not None
+        void = Application.objects.filter(VOID, remesa__in=debt.remesas)
+        with correcting(touched_by(debt.remesas), today=today, by=by):
+            already = void.count()
+            match(payment, named, day=day, by=by)
+            if void.count() > already:
+                refund_rest(payment, named, wanted=False, by=by)
+
+
+def _bring_forward(clearing: Clearing, today: date, by: User | None) -> None:
+    """Pay again with earlier money, if some has turned up that gives an earlier payment day."""
+    parts = list(clearing.allocations.select_related("payment"))
+    held = clearing.remesa.payments.filter(unapplied__gt=0, counts_on__lt=clearing.paid_on)
+    earlier = list(held.exclude(pk__in=[part.payment_id for part in parts]))
+    if not earlier or clearing.applications.filter(state=Application.State.CANCELLED).exists():
+        return
+    # A day that no payment gives is one that staff gave to a credit.
+    if all(part.payment.counts_on != clearing.paid_on for part in parts):
+        return
+    for part in parts:
+        part.payment.unapplied = part.amount
+    funds = sorted([*earlier, *(part.payment for part in parts)], key=lambda it: it.counts_on)
+    amount = sum(part.amount for part in parts)
+    day = day_reached(funds, amount)
+    if day is None or day >= clearing.paid_on:
+        return
+    remesa, ids = clearing.remesa, list(clearing.applications.values_list("pk", flat=True))
+    with correcting(touched_by([remesa]), today=today, by=by):
+        undo_clearing(clearing, on=today, by=by)
+        for payment in funds:
+            payment.refresh_from_db()
+        paid = [Application.objects.filter(pk__in=chunk) for chunk in chunks(ids)]
+        clear(remesa, paid, funds, amount, day=day, by=by, chosen=clearing.chosen)
+        refresh(remesa)
+
+
+def watched_by_payment(remesas: list[Remesa]) -> list[int]:
+    """The applications for which a new payment is a correction, and not just their first cover."""
+    if Payment.objects.filter(remesas__in=remesas, state=Payment.State.REVERSED).exists():
+        return touched_by(remesas)
+    balances = [remesa for remesa in remesas if remesa.kind != Remesa.Kind.APPLICATIONS]
+    own = Application.objects.filter(remesa__in=remesas).exclude(SENT & Q(loss_declared=False))
+    return [*own.values_list("pk", flat=True), *touched_by(balances)]
