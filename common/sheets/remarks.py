@@ -80,5 +80,8 @@ class Remarks:
             "warning_count": self.warning_count,
         }
 
+    def header(self, key: str) -> str:
+        return self._headers.get(key, key)
+
     def _located(self, message: str, key: str | None, row: int | None) -> Problem:
         return Problem(message, self._headers.get(key or "", key), row)

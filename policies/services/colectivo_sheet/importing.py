@@ -19,6 +19,7 @@ from policies.methods import policy_method
 from policies.models import Application, Remesa, Tomador
 from policies.models.declarations import AMOUNTS, LIVE
 from policies.services.colectivo_sheet.cautions import warn_of_entries
+from policies.services.colectivo_sheet.merging import SheetMerger
 from policies.services.colectivo_sheet.reading import EntryReader
 from policies.services.declarations import Change, Entry, Outcome, declare, version_in_use
 from policies.services.declarations.declare import require_collective
@@ -64,13 +65,18 @@ def import_colectivo(
     """
     _check(tomador)
     remarks = Remarks(sheet)
-    reader = EntryReader(book_of(line), _stored(tomador, line), remarks)
+    book, stored, changes = book_of(line), _stored(tomador, line), Changes()
+    reader = EntryReader(book, stored, remarks)
     rows = remarks.rows(stage_of(progress, 0, _READING))
     entries = reader.read(rows, str(attested_via) if attested else "")
+    parcels = sum(len(entry.rows) for entry in entries)
     saves = not (dry_run or remarks.has_errors)
     if not remarks.has_errors:
         warn_of_entries(line, entries, remarks, by)
     with transaction.atomic() if saves else nullcontext():
+        if saves and tomador.pk:
+            lock_tomador(tomador.pk)
+        SheetMerger(book.terms, stored, remarks, changes).merge(tomador.pk, entries, saves=saves)
         if saves and tomador.pk is None:
             details = Details(tomador.nif, tomador.name)
             tomador = register_tomador(details=details, kind=tomador.kind, by=by)
@@ -79,11 +85,12 @@ def import_colectivo(
             outcome = declare(
                 line=line, tomador=tomador, entries=entries, today=today, by=by,
                 dry_run=not saves, progress=stage_of(progress, _READING, 1), batch=batch,
+                from_sheet=True,
             )  # fmt: skip
         except Refusal as refusal:
             remarks.add(refusal.problems)
         remarks.refuse_if_faulty()
-        result = _changes(entries, outcome) | {"parcels": outcome.parcels, "dry_run": dry_run}
+        result = _changes(changes, entries, outcome) | {"parcels": parcels, "dry_run": dry_run}
         entries.clear()  # Sending needs the memory.
         amounts = outcome.totals
         if batch:
@@ -108,8 +115,7 @@ def _stored(tomador: Tomador, line: Line) -> QuerySet[Application]:
     return live.filter(colectivo__tomador=tomador) if tomador.pk else live.none()
 
 
-def _changes(entries: Sequence[Entry], outcome: Outcome) -> dict[str, Any]:
-    changes = Changes()
+def _changes(changes: Changes, entries: Sequence[Entry], outcome: Outcome) -> dict[str, Any]:
     for entry, change in zip(entries, outcome.changes, strict=True):
         changes.note(change, entry.rows[0], entry.insured.nif, entry.insured.name, len(entry.rows))
     return changes.summary()

@@ -81,17 +81,19 @@ def declare(
     dry_run: bool = False,
     progress: Progress | None = None,
     batch: PendingRemesa | None = None,
+    from_sheet: bool = False,
 ) -> Outcome:
     """Save every entry as a priced draft, or refuse them all with every problem.
 
     An entry that is already stored changes nothing. A dry run takes no lock and writes nothing,
     and its tomador need not be saved. With a `batch`, new entries go into it and are no drafts.
+    `from_sheet` marks the new records as their sheet's.
     """
 
     def work(colectivo: Colectivo | None, *, saves: bool) -> Outcome:
         count = _size_with(line, tomador, entries) if collective else None
         checker = EntryChecker(line, tomador.pk, count, today)
-        store = EntryWriter(checker, colectivo, by, batch) if saves else None
+        store = EntryWriter(checker, colectivo, by, batch, from_sheet) if saves else None
         outcome = Outcome(count, colectivo=colectivo)
         done = 0
         for chunk in _prepared_chunks(entries, checker, store):

@@ -19,6 +19,7 @@ from policies.services.declarations import Entry, declare, version_in_use
 from policies.services.declarations.entries import future_signing
 from policies.services.declarations.facts import Facts, load_facts
 from policies.services.declarations.pricing import raise_revision
+from policies.services.declarations.sheet_history import remember_declared
 from policies.services.declarations.statement import GIVEN, Via, statement_problems
 from policies.services.locks import lock_tomador
 from policies.services.parties.insured import Details
@@ -82,6 +83,7 @@ def sign_drafts(
         raise Refusal(_("None of these is an unsigned draft."))
     action = audit.joined(gettext_noop("Declaration signed on %(day)s"), GIVEN[Via.SIGNING])
     audit.record_many(by, action, Application, logged)
+    remember_declared([pk for pk, _summary, _day in logged])
     return raise_revision(unsigned, signed_on=signed_on, attested=True, attested_via=Via.SIGNING)
 
 

@@ -21,6 +21,7 @@ from policies.services.declarations.entries import Entry
 from policies.services.declarations.history import changes_since, declared_values
 from policies.services.declarations.pending_remesas import PendingRemesa, remesa_reference
 from policies.services.declarations.pricing import PARCEL_FIELDS, RECEIPT_FIELDS, parcel_rows
+from policies.services.declarations.sheet_history import remember_declared
 from policies.services.declarations.statement import GIVEN, record_statement
 from policies.services.parties.insured import save_members
 from tariffs import rules
@@ -47,16 +48,18 @@ class EntryWriter:
         colectivo: Colectivo | None,
         by: User | None,
         batch: PendingRemesa | None,
+        from_sheet: bool = False,
     ) -> None:
         assert checker.tomador_id is not None
         self._checker, self._tomador_id = checker, checker.tomador_id
-        self._by, self._batch = by, batch
+        self._by, self._batch, self._from_sheet = by, batch, from_sheet
         self._currency = checker.line.currency
         self._owners = {
             "line_id": checker.line.pk,
             "tomador_id": checker.tomador_id,
             "colectivo_id": colectivo and colectivo.pk,
             "entered_by_id": by and by.pk,
+            "as_imported": from_sheet or None,
         }
         self._member_ids: Iterator[int] = iter(())
         self._application_ids: Iterator[int] = iter(())
@@ -70,7 +73,7 @@ class EntryWriter:
     def save(self, checked: Sequence[CheckedEntry]) -> list[int]:
         """Gives each entry's application."""
         given = (each.entry.insured for each in checked)
-        save_members(self._tomador_id, given, self._checker.members, self._member_ids, by=self._by)
+        save_members(self._tomador_id, given, self._checker.members, self._member_ids, by=self._by, from_sheet=self._from_sheet)
         ids = [
             each.existing.id if each.existing else next(self._application_ids) for each in checked
         ]
@@ -106,6 +109,7 @@ class EntryWriter:
     def _replace(self, changed: _Numbered) -> None:
         ids = [pk for pk, _each in changed]
         before = declared_values(ids)
+        remember_declared(ids)
         update_rows(Application, _FIELDS, starmap(self._row, changed))
         Parcel.objects.filter(application_id__in=ids).delete()
         self._add_parcels(changed)

@@ -30,6 +30,7 @@ from policies.services.declarations.pricing import (
     receipt_row,
 )
 from policies.services.endorsements.rises import hold_if_raised
+from policies.services.declarations.sheet_history import remember_declared
 from policies.services.locks import lock_tomador, require_revision
 from policies.services.remesas.billing import charge_difference
 from tariffs import rules
@@ -125,6 +126,7 @@ def rewrite(
 
     Parcels are changed in place, so that notices and appraisals keep pointing at them.
     """
+    remember_declared([application.pk])
     currency, ended = application.currency, substituted_days(application)
     rows = parcel_rows(application.pk, declaration, receipt, currency)
     update_rows(

@@ -12,6 +12,7 @@ from office.services import audit
 from policies.models import Insured
 from policies.services.parties.account_steps import Step, record_steps
 from policies.services.parties.earlier import keep_earlier
+from policies.services.parties.sheet_history import remember_details
 
 IBAN_CHANGE_ASKED = gettext_noop("Change of IBAN from %(old)s to %(new)s requested")
 
@@ -62,6 +63,7 @@ def save_members(
     fresh_ids: Iterator[int] | None = None,
     *,
     by: User | None,
+    from_sheet: bool = False,
 ) -> None:
     """Add the new ones and update the others, in `known` too. `fresh_ids` are reserved ones."""
     by_nif = {details.nif: details for details in given}
@@ -75,6 +77,7 @@ def save_members(
         ((pk, _searchable(each), *each) for pk, each, _iban in new),
         tomador_id=tomador_id,
         entered_by_id=by and by.pk,
+        as_imported=from_sheet or None,
     )
     asked = [now for old, now in pairs if old.pending_iban != now.pending_iban]
     record_steps(Step.ENTERED, ((each.iban, each.nif) for each in unknown), by)
@@ -84,6 +87,7 @@ def save_members(
 
 
 def _update(changes: list[tuple[Member, Member]], by: User | None) -> None:
+    remember_details([now.id for _old, now in changes])
     update_rows(
         Insured,
         ("pending_iban", "search_text", *Details._fields),
