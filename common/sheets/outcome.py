@@ -10,7 +10,7 @@ from common.commands import describe_problem
 from common.errors import Problem
 from common.formats import format_value
 from common.plain import plain
-from common.sheets.merging import Ruling
+from common.merging import Ruling
 
 MOST_LISTED = 100
 MOST_CELLS_LISTED = 500

@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 
 from common.formats import format_number
 from common.sheets import Remarks
-from common.sheets.merging import Ruling, SheetHistory
+from common.merging import Ruling, SheetHistory
 from common.sheets.outcome import CellChange, Changes, why_kept
 from policies.models import Application
 from tariffs import places, rules

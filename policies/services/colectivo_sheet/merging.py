@@ -9,7 +9,7 @@ from django.db.models import Model, QuerySet
 from common.bulk import update_rows
 from common.chunks import chunks
 from common.sheets import Remarks
-from common.sheets.merging import Said, SheetHistory
+from common.merging import Said, SheetHistory
 from common.sheets.outcome import Changes
 from policies.models import Application, Insured
 from policies.services.colectivo_sheet.cells import CellMerger

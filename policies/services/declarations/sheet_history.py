@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 
 from common.bulk import update_rows
 from common.chunks import chunks
-from common.sheets.merging import SheetHistory
+from common.merging import SheetHistory
 from policies.models import Application
 from policies.services.declarations.facts import load_facts
 from policies.services.parties.sheet_history import HISTORY_FIELDS

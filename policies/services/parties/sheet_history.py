@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from common.bulk import update_rows
-from common.sheets.merging import SheetHistory
+from common.merging import SheetHistory
 from common.text import fold
 from policies.models import Insured
 
