@@ -9,8 +9,8 @@ from django.utils.translation import gettext as _
 from common.commands import describe_problem
 from common.errors import Problem
 from common.formats import format_value
-from common.plain import plain
 from common.merging import Ruling
+from common.plain import plain
 
 MOST_LISTED = 100
 MOST_CELLS_LISTED = 500
@@ -56,7 +56,7 @@ def why_kept(ruling: Ruling) -> str:
         return _("A later sheet changed it.")
     if ruling is Ruling.UNKNOWN:
         return _("It may have been entered on screen.")
-    return _("It was changed on screen after the last sheet.")
+    return _("It was changed on screen.")
 
 
 class Changes:

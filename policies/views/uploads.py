@@ -26,6 +26,12 @@ from tariffs.models import Line
 MOST_PROBLEMS_SHOWN, MOST_ROWS_NAMED = 200, 5
 # A workbook is written within the request. A longer sheet gets its errors as a list.
 MOST_ROWS_MARKED = 50_000
+# The lists of a summary that may be cut short, each with its full count.
+_COUNTED = {
+    "field_changes": "field_change_count",
+    "kept": "kept_count",
+    "indemnities": "indemnity_count",
+}
 
 
 def receive(
@@ -89,6 +95,8 @@ def upload_page(request: HttpRequest, pk: int) -> HttpResponse:
     if summary:
         context["more_warnings"] = summary["warning_count"] - len(summary["warnings"])
         context["more_changes"] = summary["new"] + summary["changed"] - len(summary["changes"])
+        for listed, count in _COUNTED.items():
+            context[f"more_{listed}"] = summary.get(count, 0) - len(summary.get(listed, ()))
     return render(request, "policies/uploads/page.html", context | _progress(upload))
 
 

@@ -36,4 +36,7 @@ class Command(OfficeCommand):
         return result
 
     def describe(self, result: dict[str, Any]) -> str:
-        return describe_import(result, f"{_('Notices not recorded before')}: {result['notices']}")
+        moved = _("Indemnity of %(claim)s (%(nif)s): from %(before_text)s to %(after_text)s.")
+        lines = [moved % each for each in result["indemnities"]]
+        lines.append(f"{_('Notices not recorded before')}: {result['notices']}")
+        return describe_import(result, *lines)

@@ -8,16 +8,21 @@ from django.utils.translation import gettext as _
 
 from claims.services.appraisal_sheet.columns import LOSS_KEYS, PLACE_KEYS
 from claims.services.appraisal_sheet.figures import agreed_values, parts_of
+from claims.services.appraisal_sheet.identifying import load_dropped, names_a_notice
+from claims.services.appraisal_sheet.indemnities import IndemnityChanges
 from claims.services.appraisal_sheet.matching import ParcelRows
+from claims.services.appraisal_sheet.merging import FindingsMerger
 from claims.services.appraisal_sheet.notices import NoticeReader
 from claims.services.appraisal_sheet.plan import Plan
 from claims.services.appraisals import LossFinding, ParcelFindings
 from claims.services.appraisals.acta_contents import unkept_actas
 from claims.services.appraisals.checking import draft_problems
 from claims.services.appraisals.drafts import AppraisalDraft
+from claims.services.appraisals.findings import PARCEL_DAYS
+from claims.services.appraisals.sheet_history import AppraisalPast, load_pasts
 from common.errors import Refusal
 from common.sheets import Remarks
-from common.sheets.outcome import Changes
+from common.sheets.outcome import CellChange, Changes
 from office.models import User
 
 _WHOLE_PARCEL = ("", None)
@@ -30,16 +35,21 @@ class SheetChecker:
         self.remarks, self.today, self.by = remarks, today, by
         # Given for every appraisal that the sheet corrects.
         self.reason = _("appraisal sheet")
-        self._notices = NoticeReader(remarks, today)
-        self._changes = Changes()
+        self._changes, self._indemnities = Changes(), IndemnityChanges()
+        self._notices = NoticeReader(remarks, self._changes, today)
+        self._pasts: dict[int, AppraisalPast] = {}
         self._parcels = 0
         sheet, others = remarks.sheet, (*PLACE_KEYS, *LOSS_KEYS)
         self._keys = [c.key for c in sheet.columns if sheet.has(c.key) and c.key not in others]
 
     def plan(self, farms: Iterable[list[ParcelRows]]) -> Plan:
-        plan = Plan()
-        for plots in farms:
-            self._check_farm(plots, plan)
+        plan, farms = Plan(), list(farms)
+        files = [plot.file for plots in farms if plots[0].file.claim.id for plot in plots]
+        self._pasts = load_pasts(files)
+        self._notices.dropped = load_dropped({file.claim.id for file in files})
+        changed = [drafts for plots in farms if (drafts := self._check_farm(plots, plan))]
+        if not self.remarks.has_errors:
+            self._indemnities.note(changed)
         revised = [draft.stored.id for draft in plan.changed if draft.stored and draft.revised]
         if revised and not self.remarks.has_errors:
             try:
@@ -51,9 +61,13 @@ class SheetChecker:
     def summary(self) -> dict[str, Any]:
         self._notices.warn_of_addresses()
         counts = {"parcels": self._parcels, "notices": self._notices.given}
-        return self._changes.summary() | counts | self.remarks.summary()
+        return (
+            self._changes.summary() | self._indemnities.summary() | counts | self.remarks.summary()
+        )
 
-    def _check_farm(self, plots: list[ParcelRows], plan: Plan) -> None:
+    def _check_farm(self, plots: list[ParcelRows], plan: Plan) -> list[AppraisalDraft]:
+        """Gives its drafts if they change a claim that was appraised before."""
+        mended = len(plan.mended)
         claim, row = plots[0].file.claim, plots[0].rows[0].row
         policy = claim.policy
         # Every notice first, since any that takes effect reopens a settled claim.
@@ -67,21 +81,43 @@ class SheetChecker:
         if by_farm and not (claim.noticed or any(r.risk for plot in plots for r in plot.rows)):
             message = _("This application has no notice of loss. Give one on any of its rows.")
             self.remarks.error(message, "risk", row)
-        moved = changing or claim in plan.affected
+        moved = changing or claim in plan.affected or len(plan.mended) > mended
         change = "new" if not claim.appraised else "changed" if moved else "same"
         self._changes.note(change, row, policy.nif, policy.name, len(plots))
         self._parcels += len(plots)
+        return drafts if change == "changed" else []
 
     def _found(self, plot: ParcelRows, plan: Plan) -> ParcelFindings:
         file, rows = plot
         parts = parts_of(rows, self.remarks)
         keys = [key for key in self._keys if key != "affected_ha"] if parts else self._keys
         figures = agreed_values(rows, keys, self.remarks)
-        notices = self._notices.read(plot, figures, plan)
+        agreed = figures.pop("agreed", False)
+        past = self._pasts.get(file.id)
+        if past:
+            insists = any(map(names_a_notice, rows))
+            merger = FindingsMerger(plot, past, self.remarks, self._changes, insists=insists)
+            figures = merger.figures(figures)
+        elif file.figures["harvested_on"]:
+            self._note_harvest(plot, figures)
+        notices = self._notices.read(plot, figures, past.sheets if past else None, plan)
         losses = [
             LossFinding(notices[row.row], row.lost_kg, *parts.get(row.row, _WHOLE_PARCEL), row.row)
             for row in rows
             if row.row in notices and getattr(row, "lost_kg", None) is not None
         ]
-        agreed = figures.pop("agreed", False)
-        return ParcelFindings(file.claim.id, file.id, figures, losses, agreed, rows[0].row)
+        found = ParcelFindings(file.claim.id, file.id, figures, losses, agreed, rows[0].row)
+        if past and file.stored:
+            found = merger.findings(found)
+            if past.sheets.has_news:
+                plan.said[file.stored.id] = past.sheets.said
+        return found
+
+    def _note_harvest(self, plot: ParcelRows, figures: dict[str, Any]) -> None:
+        """A parcel's first appraisal may replace the days that were recorded on screen."""
+        file, rows = plot
+        for key in PARCEL_DAYS:
+            if (old := file.figures[key]) and figures.get(key, old) != old:
+                nif, header = file.claim.policy.nif, self.remarks.header(key)
+                change = CellChange(rows[0].row, nif, file.number, header, old, figures[key])
+                self._changes.apply(change)

@@ -9,8 +9,8 @@ from common.sheets import Column, Kind
 from tariffs import rules
 
 # The columns that describe a loss. The others, after the parcel's number, describe the parcel.
-LOSS_KEYS = ("risk", "occurred_on", "notified_on", "impeded_until", "part", "lost_kg")
-PLACE_KEYS = ("nif", "modality", "number")
+LOSS_KEYS = ("notice", "risk", "occurred_on", "notified_on", "impeded_until", "part", "lost_kg")
+PLACE_KEYS = ("nif", "policy", "modality", "number")
 
 
 def appraisal_columns(terms: rules.Terms) -> list[Column]:
@@ -32,10 +32,17 @@ def money_column(key: str, header: str, terms: rules.Terms) -> Column:
 def place_columns(terms: rules.Terms) -> list[Column]:
     modalities = [row.code for row in terms.modalities]
     return [
-        Column("nif", "NIF", Kind.NIF, True, ["DNI", "NIF/CIF", "DNI/NIF", "NIF asegurado"]),
+        Column(
+            "nif", "NIF", Kind.NIF, aliases=["DNI", "NIF/CIF", "DNI/NIF", "NIF asegurado"],
+            help=_("Needed unless the row gives the policy."),
+        ),
         Column(
             "modality", "Modalidad", Kind.CODE, max_length=100, suggestions=modalities,
             help=_("Needed where the insured has more than one application in the line."),
+        ),
+        Column(
+            "policy", "Póliza", Kind.CODE, aliases=["Nº póliza"], max_length=40,
+            help=_("The application's reference, in place of the NIF and the modality."),
         ),
         Column(
             "number", "Nº parcela", Kind.INTEGER, True, ["Nº orden"], min_value=1,
@@ -51,7 +58,11 @@ def notice_columns(terms: rules.Terms) -> list[Column]:
         Column("occurred_on", "Fecha siniestro", Kind.DATE, True),
         Column("notified_on", "Fecha aviso", Kind.DATE, True),
         Column("impeded_until", "Fuerza mayor hasta", Kind.DATE),
-    ]
+        Column(
+            "notice", "Nº siniestro", Kind.CODE, max_length=40,
+            help=_("The reference of the notice that the row mends, or “nuevo” for another loss."),
+        ),
+    ]  # fmt: skip
 
 
 def acta_columns(terms: rules.Terms) -> list[Column]:

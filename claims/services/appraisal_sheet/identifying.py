@@ -101,7 +101,9 @@ def _named(
     """The notice that the rows name. `same` is the one that already has their cause and day."""
     first, *others = (row for row in rows if row.notice)
     notice = file.notices.get(key_of(first.notice, "S"))
-    if other := next((r for r in others if key_of(r.notice, "S") != key_of(first.notice, "S")), None):
+    if other := next(
+        (r for r in others if key_of(r.notice, "S") != key_of(first.notice, "S")), None
+    ):
         remarks.contradiction("notice", other.row, other.notice, first.notice, first.row)
     elif notice is None:
         message = _("This parcel has no notice “%(notice)s”. Give one of its own, or “nuevo”.")

@@ -1,13 +1,12 @@
 """Importing an appraisal sheet: all of it, or none."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date
 from typing import Any
 
 from claims.models import Appraisal, Claim, Loss, Notice
 from claims.services.appraisal_sheet.checking import SheetChecker
-from claims.services.appraisal_sheet.matching import ParcelRows, find_farms
+from claims.services.appraisal_sheet.matching import ParcelRows, find_farms, rows_by_nif
 from claims.services.appraisal_sheet.plan import Plan
 from claims.services.appraisal_sheet.storing import SheetWriter
 from claims.services.appraisals.files import load_files, load_policies
@@ -42,10 +41,7 @@ def import_appraisals(
 ) -> dict[str, Any]:
     """A dry run makes the same checks, and neither writes nor locks."""
     remarks = Remarks(sheet)
-    by_nif: RowsByNif = defaultdict(list)
-    for row in remarks.rows(stage_of(progress, 0, _READING)):
-        if row.nif:
-            by_nif[row.nif].append(row)
+    by_nif = rows_by_nif(remarks.rows(stage_of(progress, 0, _READING)), line, remarks)
     checker, report = SheetChecker(remarks, today, by), stage_of(progress, _READING, 1)
     (_check if dry_run else _import)(line, by_nif, checker, report)
     return checker.summary() | {"dry_run": dry_run}

@@ -37,7 +37,9 @@ def _listed(case: Case, drafts: Sequence[AppraisalDraft]) -> dict[str, Any]:
     amounts: dict[str, str | None] = {}
     for when, total in (("before", _total(case)), ("after", _total(_after(case, drafts)))):
         amounts[when] = None if total is None else f"{total:f}"
-        listed[f"{when}_text"] = "—" if total is None else format_money(total, policy.terms.currency)
+        listed[f"{when}_text"] = (
+            "—" if total is None else format_money(total, policy.terms.currency)
+        )
     return {**listed, **amounts}
 
 

@@ -1,5 +1,6 @@
 """Finding the application and the parcel that each row speaks of."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -7,9 +8,12 @@ from typing import Any, NamedTuple
 from django.utils.translation import gettext as _
 
 from claims.services.appraisals.files import ParcelFile, Policy
+from common.chunks import chunks
+from common.errors import Refusal
 from common.sheets import Remarks
 from policies.models import Application
 from tariffs import rules
+from tariffs.models import Line
 
 _IN_FORCE = Application.State.IN_FORCE.value
 
@@ -19,6 +23,37 @@ class ParcelRows(NamedTuple):
 
     file: ParcelFile
     rows: list[Any]
+
+
+def key_of(reference: str, letter: str) -> int:
+    """The key in a reference such as `S-000012`, or in its number alone; 0 if it is neither."""
+    found = re.fullmatch(rf"(?:{letter}[- ]?)?([0-9]{{1,12}})", reference, re.IGNORECASE)
+    return int(found[1]) if found else 0
+
+
+def rows_by_nif(rows: Iterable[Any], line: Line, remarks: Remarks) -> dict[str, list[Any]]:
+    """A row that gives only its policy goes under that policy's insured."""
+    if not (remarks.sheet.has("nif") or remarks.sheet.has("policy")):
+        raise Refusal(_("The sheet needs the column “NIF” or the column “Póliza”."), "NIF", 1)
+    by_nif, by_policy = defaultdict(list), []
+    for row in rows:
+        if row.nif:
+            by_nif[row.nif].append(row)
+        elif row.policy:
+            by_policy.append(row)
+        else:
+            key = "nif" if remarks.sheet.has("nif") else "policy"
+            remarks.error(_("This cell must be filled in."), key, row.row)
+    for chunk in chunks(by_policy):
+        named = Application.objects.filter(line=line, pk__in={key_of(r.policy, "P") for r in chunk})
+        nifs = dict(named.values_list("pk", "nif"))
+        for row in chunk:
+            if nif := nifs.get(key_of(row.policy, "P")):
+                by_nif[nif].append(row)
+            else:
+                message = _("This line has no policy “%(policy)s”.") % {"policy": row.policy}
+                remarks.error(message, "policy", row.row)
+    return by_nif
 
 
 def find_farms(
@@ -52,9 +87,15 @@ def _with_policies(
 ) -> Iterator[tuple[Policy, Any]]:
     for row in rows:
         named = [policy for policy in policies if _is_modality(row.modality, policy)]
+        if row.policy:
+            named = [policy for policy in named if policy.id == key_of(row.policy, "P")]
         in_force = [policy for policy in named if policy.state == _IN_FORCE]
         if len(in_force) == 1:
             yield in_force[0], row
+        elif len({policy.modality for policy in in_force}) == 1:
+            message = _("This insured has several applications. Give one in “Póliza”: %(names)s.")
+            names = ", ".join(sorted(Application.reference_of(policy.id) for policy in in_force))
+            remarks.error(message % {"names": names}, "policy", row.row)
         elif in_force:
             remarks.error(
                 _("This insured has several applications. Give the modality."), "modality", row.row
@@ -67,6 +108,9 @@ def _with_policies(
             }
             message = _("Application %(reference)s is not in force (%(state)s).")
             remarks.error(message % words, "nif", row.row)
+        elif row.policy:
+            message = _("Policy “%(policy)s” is not of this line, NIF and modality.")
+            remarks.error(message % {"policy": row.policy}, "policy", row.row)
         elif policies:
             message = _("%(nif)s has no application in modality “%(value)s”.")
             remarks.error(message % {"nif": row.nif, "value": row.modality}, "modality", row.row)

@@ -26,14 +26,20 @@ class FindingsMerger:
     """
 
     def __init__(
-        self, plot: ParcelRows, past: AppraisalPast, remarks: Remarks, changes: Changes
+        self,
+        plot: ParcelRows,
+        past: AppraisalPast,
+        remarks: Remarks,
+        changes: Changes,
+        *,
+        insists: bool,
     ) -> None:
         assert plot.file.stored is not None
         self._file, self._row = plot.file, plot.rows[0].row
         self._agreement = plot.file.stored.agreement
         self._past, self._remarks, self._changes = past, remarks, changes
         self._kept: set[Ruling] = set()
-        self.insists = False
+        self._insists = insists
 
     def figures(self, given: dict[str, Any]) -> dict[str, Any]:
         """Those that will stand."""
@@ -111,7 +117,7 @@ class FindingsMerger:
             return self._decision()
         if ruling is Ruling.CHANGED or (ruling is Ruling.UNKNOWN and not stored):
             return ""
-        return "" if self.insists and self._yields(ruling) else why_kept(ruling)
+        return "" if self._insists and self._yields(ruling) else why_kept(ruling)
 
     def _yields(self, ruling: Ruling) -> bool:
         is_unsigned = self._agreement == Agreement.PENDING and not self._past.has_actas

@@ -8,16 +8,25 @@ from django.utils.translation import gettext as _
 
 from claims.models import Notice
 from claims.services.appraisal_sheet.figures import agreed_values
+from claims.services.appraisal_sheet.identifying import (
+    DroppedNotices,
+    Event,
+    identify,
+    names_a_notice,
+)
 from claims.services.appraisal_sheet.matching import ParcelRows
 from claims.services.appraisal_sheet.plan import NewNotice, Plan
 from claims.services.appraisals.files import NoticeFacts, ParcelFile, Policy
+from claims.services.appraisals.sheet_history import event_cell, event_text
 from claims.services.notices.admission import Reason, admit
 from claims.services.notices.causes import read_cause
 from claims.services.notices.dates import notice_day_problems
 from common.errors import Problem, Refusal
-from common.formats import format_date
+from common.merging import Ruling, SheetHistory
 from common.sheets import Remarks
+from common.sheets.outcome import CellChange, Changes
 from tariffs import rules
+from tariffs.wording import risk_label
 
 _NEEDED = ("risk", "occurred_on", "notified_on")
 _OPEN, _REJECTED = Notice.State.OPEN.value, Notice.State.REJECTED.value
@@ -27,41 +36,51 @@ _INCOMPLETE = Notice.State.INCOMPLETE.value
 class NoticeReader:
     """Turns rows into notices, and keeps its counts across the chunks of one sheet."""
 
-    def __init__(self, remarks: Remarks, today: date) -> None:
-        self.remarks, self.today = remarks, today
+    def __init__(self, remarks: Remarks, changes: Changes, today: date) -> None:
+        self.remarks, self._changes, self.today = remarks, changes, today
+        self._may_name = remarks.sheet.has("notice")
+        # Of the chunk in hand.
+        self.dropped = DroppedNotices()
         self.given = 0
         self._without_address: dict[int, int] = {}
         self._causes: dict[tuple[int, str], str | Problem] = {}
 
-    def read(self, plot: ParcelRows, figures: Mapping[str, Any], plan: Plan) -> dict[int, int]:
-        """Add the plot's notices to its file and to the plan.
+    def read(
+        self, plot: ParcelRows, figures: Mapping[str, Any], sheets: SheetHistory | None, plan: Plan
+    ) -> dict[int, int]:
+        """Add the plot's notices to its file and to the plan. `sheets` is its appraisal's history.
 
         Gives the notice of each row whose loss can be appraised.
         """
-        file = plot.file
-        stored = {(notice.risk, notice.occurred_on): notice for notice in file.notices.values()}
-        by_row = {}
-        for event, rows in self._events(plot).items():
+        file, by_row = plot.file, {}
+        for event, rows, notice in self._identified(plot, sheets):
             days = agreed_values(rows, ("notified_on", "impeded_until"), self.remarks)
-            if notice := stored.get(event):
-                self._compare(notice, rows[0])
-                if notice.state == _INCOMPLETE:
-                    notice, bar = self._admit(file, figures, notice, rows[0].row, plan)
-                    plan.vouched[notice.id] = file.claim
-                    plan.completed.append(NewNotice(file, notice, bar))
+            row = rows[0].row
+            given = NoticeFacts(-row, _OPEN, *event, days["notified_on"], days.get("impeded_until"))
+            if notice:
+                notice = self._merged(file, notice, given, rows, sheets or SheetHistory(None), plan)
+                notice = self._admit_again(file, figures, notice, row, plan)
             else:
-                row = rows[0].row
-                notice = NoticeFacts(
-                    -row, _OPEN, *event, days["notified_on"], days.get("impeded_until")
-                )
-                notice, bar = self._admit(file, figures, notice, row, plan)
+                notice, bar = self._admit(file, figures, given, row, plan)
                 plan.notices.append(NewNotice(file, notice, bar))
                 self._count(file, row)
+                if sheets:
+                    sheets.note(event_cell(notice.id), event_text(notice))
+                    self._note(file, row, "occurred_on", None, notice.occurred_on)
             file.notices[notice.id] = notice
             if notice.state != _REJECTED:
                 for each in rows:
                     by_row[each.row] = notice.id
         return by_row
+
+    def _identified(
+        self, plot: ParcelRows, sheets: SheetHistory | None
+    ) -> list[tuple[Event, list[Any], NoticeFacts | None]]:
+        file, events = plot.file, self._events(plot)
+        if not file.claim.id and not self._may_name:
+            return [(event, rows, None) for event, rows in events.items()]
+        history = sheets or SheetHistory(None)
+        return list(identify(file, events, history, self.dropped, self.remarks))
 
     def warn_of_addresses(self) -> None:
         if rows := self._without_address.values():
@@ -79,7 +98,7 @@ class NoticeReader:
     def _events(self, plot: ParcelRows) -> dict[tuple[str, date], list[Any]]:
         events: dict[tuple[str, date], list[Any]] = {}
         for row in plot.rows:
-            if not (row.risk or row.occurred_on or row.notified_on):
+            if not (row.risk or row.occurred_on or row.notified_on or row.notice):
                 continue
             risk = self._risk(row, plot.file.claim.policy)
             if problems := self._day_problems(row):
@@ -110,17 +129,89 @@ class NoticeReader:
             return None
         return cause
 
-    def _compare(self, known: NoticeFacts, row: Any) -> None:
-        if known.state == _REJECTED:
-            message = _("Notice %(notice)s of this loss was rejected, so the loss does not count.")
-            key = "occurred_on"
-        elif known.notified_on != row.notified_on:
-            message = _("Notice %(notice)s of this loss was received on %(day)s, which is kept.")
-            key = "notified_on"
+    def _merged(
+        self,
+        file: ParcelFile,
+        known: NoticeFacts,
+        given: NoticeFacts,
+        rows: list[Any],
+        sheets: SheetHistory,
+        plan: Plan,
+    ) -> NoticeFacts:
+        """The stored notice, mended if the rows name it and nobody has changed it since."""
+        cell, row = event_cell(known.id), rows[0].row
+        ruling = sheets.rule(cell, event_text(known), event_text(given))
+        if ruling is Ruling.SAME:
+            sheets.note(cell, event_text(given))
+            return known
+        differing = {
+            k: getattr(given, k) for k in _NEEDED if getattr(given, k) != getattr(known, k)
+        }
+        if why := self._why_kept(known, ruling, rows, sheets):
+            for key, value in differing.items():
+                change = self._change(file, row, key, getattr(known, key), value)
+                self._changes.keep(change, why)
+                self.remarks.warn(change.kept_text(why), key, row)
+            return known
+        for key, value in differing.items():
+            self._note(file, row, key, getattr(known, key), value)
+        sheets.note(cell, event_text(given))
+        mended = known._replace(**differing)
+        plan.mended.append((file.claim, mended))
+        if known.state in Notice.STANDING:
+            plan.take_effect(file.claim)
+        return mended
+
+    def _why_kept(
+        self, known: NoticeFacts, ruling: Ruling, rows: list[Any], sheets: SheetHistory
+    ) -> str:
+        edited = ruling in (Ruling.UNTOUCHED, Ruling.CONFLICT) and sheets.last(event_cell(known.id))
+        if known.state == _REJECTED and known.id not in self.dropped.by_rule:
+            why = _("Staff rejected notice %(notice)s. Correct it on screen.")
+        elif edited:
+            why = _("Notice %(notice)s was corrected on screen, and can be again there.")
+        elif not any(map(names_a_notice, rows)):
+            why = _("To mend the notice, write %(notice)s in “Nº siniestro”.")
         else:
-            return
-        words = {"notice": Notice.reference_of(known.id), "day": format_date(known.notified_on)}
-        self.remarks.warn(message % words, key, row.row)
+            return ""
+        return why % {"notice": Notice.reference_of(known.id)}
+
+    def _change(self, file: ParcelFile, row: int, key: str, old: Any, new: Any) -> CellChange:
+        policy = file.claim.policy
+        if key == "risk":
+            old, new = risk_label(old, policy.terms), risk_label(new, policy.terms)
+        return CellChange(row, policy.nif, file.number, self.remarks.header(key), old, new)
+
+    def _note(self, file: ParcelFile, row: int, key: str, old: Any, new: Any) -> None:
+        self._changes.apply(self._change(file, row, key, old, new))
+
+    def _admit_again(
+        self,
+        file: ParcelFile,
+        figures: Mapping[str, Any],
+        notice: NoticeFacts,
+        row: int,
+        plan: Plan,
+    ) -> NoticeFacts:
+        """Take in a stored notice that was incomplete, or whose rejection has lost its ground."""
+        if notice.state == _INCOMPLETE:
+            plan.vouched[notice.id] = file.claim
+        elif notice.state != _REJECTED:
+            return notice
+        elif notice.id in self.dropped.by_rule and not file.cover(figures).bar(
+            notice.as_loss(rules.ZERO), notice.expected_harvest_on
+        ):
+            plan.readmitted[notice.id] = file.claim
+            was = f"{Notice.reference_of(notice.id)}: {Notice.State.REJECTED.label}"
+            self._note(file, row, "notice", was, _("Admitted"))
+        else:
+            message = _("Notice %(notice)s of this loss was rejected, so the loss does not count.")
+            words = {"notice": Notice.reference_of(notice.id)}
+            self.remarks.warn(message % words, "occurred_on", row)
+            return notice
+        notice, bar = self._admit(file, figures, notice, row, plan)
+        plan.completed.append(NewNotice(file, notice, bar))
+        return notice
 
     def _admit(
         self,

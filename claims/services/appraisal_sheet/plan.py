@@ -7,6 +7,7 @@ from claims.models import Acta
 from claims.services.appraisals.drafts import AppraisalDraft
 from claims.services.appraisals.files import ClaimFile, NoticeFacts, ParcelFile
 from claims.services.notices.admission import Admission, Reason
+from common.merging import Said
 
 
 class NewNotice(NamedTuple):
@@ -34,6 +35,12 @@ class Plan:
     affected: set[ClaimFile] = field(default_factory=set)
     # How each of the vouched notices is taken in.
     completed: list[NewNotice] = field(default_factory=list)
+    # The notices that the rules had rejected and now admit, by key. They too are `completed`.
+    readmitted: dict[int, ClaimFile] = field(default_factory=dict)
+    # The stored notices whose cause or days it corrects, as they will stand.
+    mended: list[tuple[ClaimFile, NoticeFacts]] = field(default_factory=list)
+    # What sheets will then have said, by appraisal.
+    said: dict[int, Said] = field(default_factory=dict)
 
     def take_effect(self, claim: ClaimFile) -> None:
         """A notice that takes effect reopens a settled claim."""

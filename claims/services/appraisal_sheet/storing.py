@@ -2,22 +2,30 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import nullcontext
 from datetime import date
 from itertools import chain
 
 from django.utils.translation import gettext_noop
 
-from claims.models import Acta, Claim, Notice
+from claims.models import Acta, Appraisal, Claim, Notice
 from claims.models.claims import SETTLED
 from claims.services.appraisal_sheet.deadlines import NewClaimDeadlines
 from claims.services.appraisal_sheet.plan import Plan
+from claims.services.appraisals.drafts import AppraisalDraft
 from claims.services.appraisals.files import ClaimFile
+from claims.services.appraisals.findings import PARCEL_DAYS
 from claims.services.appraisals.storing import insert_new, update_stored
 from claims.services.notices.admission import ADMISSION_FIELDS, record_arrivals
 from claims.services.notices.claims import insert_claims
+from claims.services.notices.corrections import correct_notice
+from claims.services.notices.following import follow_facts
 from common.bulk import insert_rows, reserve_ids, update_rows
+from common.merging import Said
 from office.models import User
 from office.services import audit, deadlines
+from policies.services.declarations.corrections import correcting
+from policies.services.parties.sheet_history import HISTORY_FIELDS
 
 _FIELDS = (
     "id", "claim_id", "parcel_id", "risk", "occurred_on", "notified_on", "impeded_until",
@@ -36,6 +44,28 @@ class SheetWriter:
 
     def store(self, plan: Plan) -> None:
         """Write one plan. Once keys are reserved, new claims need no query that would wait."""
+        Acta.objects.bulk_create(plan.actas)
+        corrected = {claim.policy.id for claim, _notice in plan.mended}
+        corrected |= {draft.claim.policy.id for draft in plan.changed if _moves_harvest(draft)}
+        drafts = (draft for draft in plan.created + plan.changed if draft.claim.noticed)
+        noticed = {draft.claim.policy.id for draft in drafts}
+        noticed |= {claim.policy.id for claim in plan.readmitted.values()}
+        with correcting(corrected, today=self.today, by=self.by) if corrected else nullcontext():
+            self._mend_notices(plan)
+            self._write(plan)
+            if noticed:
+                follow_facts(noticed, today=self.today, by=self.by)
+
+    def _mend_notices(self, plan: Plan) -> None:
+        for claim, mended in plan.mended:
+            notice = correct_notice(
+                notice=Notice.objects.get(pk=mended.id), risk=mended.risk,
+                occurred_on=mended.occurred_on, notified_on=mended.notified_on,
+                reason=self.reason, today=self.today, by=self.by,
+            )  # fmt: skip
+            claim.revision = Claim.objects.get(pk=notice.claim_id).revision
+
+    def _write(self, plan: Plan) -> None:
         pks = reserve_ids(Notice, len(plan.notices))
         keys = {new.notice.id: pk for new, pk in zip(plan.notices, pks, strict=True)}
         revisions = _revisions(plan)
@@ -43,10 +73,13 @@ class SheetWriter:
         self._open_claims(opened)
         self._update_stored(plan, {c: n for c, n in revisions.items() if c not in opened})
         self._audit(gettext_noop("Vouched for the incomplete notice"), plan.vouched)
+        self._audit(gettext_noop("Admitted the notice, which a sheet gave again"), plan.readmitted)
+        said = ((pk, False, _with_keys(cells, keys)) for pk, cells in plan.said.items())
+        update_rows(Appraisal, HISTORY_FIELDS, said)
         author = self.by and self.by.pk
         insert_rows(Notice, _FIELDS, self._notice_rows(plan, keys), entered_by_id=author)
         record_arrivals(self.by, {keys[new.notice.id]: new.notice.state for new in plan.notices})
-        insert_new(plan.created, "", self.by, keys)
+        insert_new(plan.created, "", self.by, keys, from_sheet=True)
         insert_new(plan.changed, self.reason, self.by, keys)
         deadlines.insert(self._new_claims.derive(opened.keys(), plan, keys))
         self._to_refresh.update(claim.id for claim in revisions.keys() - opened)
@@ -56,7 +89,6 @@ class SheetWriter:
         deadlines.refresh(Claim, self._to_refresh, history=False)
 
     def _update_stored(self, plan: Plan, revisions: dict[ClaimFile, int]) -> None:
-        Acta.objects.bulk_create(plan.actas)
         raised = {claim.id: n for claim, n in revisions.items() if n > claim.revision}
         Claim.objects.filter(SETTLED, pk__in=raised).update(reopened_on=self.today)
         update_rows(Claim, ("revision",), raised.items())
@@ -89,10 +121,23 @@ class SheetWriter:
         audit.record_many(self.by, action, Notice, ((pk, reference(pk), {}) for pk in ids))
 
 
+def _moves_harvest(draft: AppraisalDraft) -> bool:
+    return any(draft.before[day] not in (None, draft.after[day]) for day in PARCEL_DAYS)
+
+
+def _with_keys(said: Said, keys: dict[int, int]) -> Said:
+    """A new notice's cells begin with the negative id that it had until it was stored."""
+    stored = {}
+    for cell, values in said.items():
+        notice, colon, rest = cell.partition(":")
+        stored[f"{keys[int(notice)]}{colon}{rest}" if cell[0] == "-" else cell] = values
+    return stored
+
+
 def _revisions(plan: Plan) -> dict[ClaimFile, int]:
     """Each claim that is touched, with its revision raised once for each kind of change."""
     kinds = (
-        set(plan.vouched.values()),
+        {*plan.vouched.values(), *plan.readmitted.values()},
         {new.file.claim for new in plan.notices if not new.bar},
         {draft.claim for draft in plan.created},
         {draft.claim for draft in plan.changed},

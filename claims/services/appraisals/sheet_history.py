@@ -37,7 +37,7 @@ def event_cell(notice_id: int) -> str:
 
 
 def event_text(notice: NoticeFacts) -> str:
-    return f"{notice.occurred_on}|{notice.risk}|{notice.notified_on}|{notice.impeded_until or ''}"
+    return f"{notice.occurred_on}|{notice.risk}|{notice.notified_on}"
 
 
 def loss_cell(notice_id: int, part: str, name: str) -> str:

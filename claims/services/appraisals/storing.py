@@ -11,6 +11,7 @@ from claims.models import Appraisal, Claim, Loss, Notice
 from claims.models.appraisals import FIGURES, MONEY_FIGURES
 from claims.services.appraisals.drafts import AppraisalDraft
 from claims.services.appraisals.findings import PARCEL_DAYS, LossFinding
+from claims.services.appraisals.sheet_history import remember_findings
 from claims.services.locks import mark_changed
 from common.bulk import insert_rows, update_rows
 from common.chunks import chunks
@@ -24,6 +25,7 @@ _days = itemgetter(*PARCEL_DAYS)
 
 def store(drafts: Sequence[AppraisalDraft], reason: str, by: User | None) -> None:
     """`drafts` are those that change something, and their claims are locked."""
+    remember_findings([draft.file.id for draft in drafts if draft.stored])
     update_stored(drafts)
     insert_new(drafts, reason, by, {})
     _carry_forfeits(drafts)
@@ -58,10 +60,14 @@ def update_stored(drafts: Sequence[AppraisalDraft]) -> None:
 
 
 def insert_new(
-    drafts: Sequence[AppraisalDraft], reason: str, by: User | None, notice_keys: Mapping[int, int]
+    drafts: Sequence[AppraisalDraft],
+    reason: str,
+    by: User | None,
+    notice_keys: Mapping[int, int],
+    from_sheet: bool = False,
 ) -> None:
     """The second half. `notice_keys` turns the negative ids of new notices into their keys."""
-    _insert_appraisals([draft for draft in drafts if draft.stored is None], by)
+    _insert_appraisals([draft for draft in drafts if draft.stored is None], by, from_sheet)
     losses = (
         (notice_keys.get(pk, pk), kg, part, area) for pk, kg, part, area, _ in _new_losses(drafts)
     )
@@ -78,7 +84,7 @@ def _columns(draft: AppraisalDraft, names: Sequence[str]) -> list[Any]:
     return [units(after[name]) if name in MONEY_FIGURES else after[name] for name in names]
 
 
-def _insert_appraisals(drafts: Sequence[AppraisalDraft], by: User | None) -> None:
+def _insert_appraisals(drafts: Sequence[AppraisalDraft], by: User | None, from_sheet: bool) -> None:
     """A figure that none of them gives is left to its column's default."""
     given = {name for draft in drafts for name in draft.found.figures}
     names = [name for name in FIGURES if name in given]
@@ -87,6 +93,7 @@ def _insert_appraisals(drafts: Sequence[AppraisalDraft], by: User | None) -> Non
         ("claim_id", "parcel_id", "agreement", *names),
         ((d.claim.id, d.file.id, d.agreement, *_columns(d, names)) for d in drafts),
         entered_by_id=by and by.pk,
+        as_imported=from_sheet,
     )
 
 

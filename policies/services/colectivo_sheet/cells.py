@@ -5,8 +5,8 @@ from typing import Any, Self
 from django.utils.translation import gettext as _
 
 from common.formats import format_number
-from common.sheets import Remarks
 from common.merging import Ruling, SheetHistory
+from common.sheets import Remarks
 from common.sheets.outcome import CellChange, Changes, why_kept
 from policies.models import Application
 from tariffs import places, rules

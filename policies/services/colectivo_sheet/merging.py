@@ -8,8 +8,8 @@ from django.db.models import Model, QuerySet
 
 from common.bulk import update_rows
 from common.chunks import chunks
-from common.sheets import Remarks
 from common.merging import Said, SheetHistory
+from common.sheets import Remarks
 from common.sheets.outcome import Changes
 from policies.models import Application, Insured
 from policies.services.colectivo_sheet.cells import CellMerger
@@ -56,7 +56,9 @@ class SheetMerger:
     def _merged(self, entries: Sequence[Entry], register: QuerySet[Insured]) -> list[Entry]:
         nifs = {entry.insured.nif for entry in entries}
         columns = ("pk", "nif", "pending_iban", *DETAIL_CELLS, *HISTORY_FIELDS)
-        members = {r.nif: r for r in register.filter(nif__in=nifs).values_list(*columns, named=True)}
+        members = {
+            r.nif: r for r in register.filter(nif__in=nifs).values_list(*columns, named=True)
+        }
         rows = self._stored.filter(nif__in=members, is_substitute=False)
         declared = {
             (nif, kind): _Declared(*rest)

@@ -73,7 +73,14 @@ class EntryWriter:
     def save(self, checked: Sequence[CheckedEntry]) -> list[int]:
         """Gives each entry's application."""
         given = (each.entry.insured for each in checked)
-        save_members(self._tomador_id, given, self._checker.members, self._member_ids, by=self._by, from_sheet=self._from_sheet)
+        save_members(
+            self._tomador_id,
+            given,
+            self._checker.members,
+            self._member_ids,
+            by=self._by,
+            from_sheet=self._from_sheet,
+        )
         ids = [
             each.existing.id if each.existing else next(self._application_ids) for each in checked
         ]

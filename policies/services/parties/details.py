@@ -11,6 +11,7 @@ from policies.models import Insured, Tomador
 from policies.services.locks import require_revision
 from policies.services.parties.earlier import keep_earlier
 from policies.services.parties.ibans import lock_holder, request_iban
+from policies.services.parties.sheet_history import remember_party
 
 CONTACT_FIELDS = ("name", "address", "phone", "email")
 
@@ -38,6 +39,7 @@ def update_party(
     require_revision(revision_of(party), revision)
     before = {name: getattr(party, name) for name in CONTACT_FIELDS}
     if changes := audit.changes(type(party), before, before | contact):
+        remember_party(party)
         keep_earlier(type(party), [(party.pk, before, before | contact)], by)
         for name, value in contact.items():
             setattr(party, name, value)

@@ -12,6 +12,7 @@ from policies.models import Insured, Payee, Tomador
 from policies.services.locks import lock_tomador
 from policies.services.parties.account_steps import Step, entered_it, record_steps
 from policies.services.parties.insured import IBAN_CHANGE_ASKED
+from policies.services.parties.sheet_history import remember_party
 
 Holder = Insured | Tomador | Payee
 
@@ -41,6 +42,7 @@ def request_iban(*, holder: Holder, iban: str, by: User | None) -> None:
     pending = "" if iban == holder.iban else iban
     if not iban or pending == holder.pending_iban:
         return
+    remember_party(holder)
     if pending:
         record_steps(Step.ENTERED, [(pending, holder.nif)], by)
         audit.record(by, IBAN_CHANGE_ASKED, holder, old=holder.iban or "—", new=pending)

@@ -16,6 +16,12 @@ def detail_cells(name: str, address: str, phone: str, email: str, iban: str) -> 
     return dict(zip(DETAIL_CELLS, (fold(name), address, phone, email, iban), strict=True))
 
 
+def remember_party(party: object) -> None:
+    """`remember_details` for any holder of an account, of whom only an insured comes by sheet."""
+    if isinstance(party, Insured):
+        remember_details([party.pk])
+
+
 def remember_details(ids: Collection[int]) -> None:
     """Keep what a sheet said of these insured. Call it before changing them."""
     imported = Insured.objects.filter(pk__in=ids, as_imported=True)
