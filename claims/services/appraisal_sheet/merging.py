@@ -60,9 +60,10 @@ class FindingsMerger:
         given = {(loss.notice_id, loss.part) for loss in found.losses}
         rows = {loss.notice_id: loss.row for loss in found.losses}
         for (notice_id, part), old in stored.items():
-            if notice_id in rows and (notice_id, part) not in given:
-                if not self._takes_loss(old._replace(row=rows[notice_id]), "lost_kg", old, None):
-                    yield old
+            if notice_id not in rows or (notice_id, part) in given:
+                continue
+            if not self._takes_loss(old._replace(row=rows[notice_id]), "lost_kg", old, None):
+                yield old
         for new in found.losses:
             was = stored.get((new.notice_id, new.part))
             if self._takes_loss(new, "lost_kg", was, new):

@@ -15,10 +15,13 @@ from claims.services.locks import lock_claims, mark_changed
 from claims.services.notices.admission import JUDGED_FROM, judge
 from claims.services.notices.claims import lock_tomadores_of, require_open
 from claims.services.notices.dates import before_notice
+from common.bulk import update_rows
 from common.day_checks import in_future
 from common.errors import Problem, Refusal, refuse_any
 from common.fields import number_fault
+from common.merging import Ruling, Said, SheetHistory
 from common.sheets import Column, Kind
+from common.sheets.outcome import CellChange, why_kept
 from office.models import User
 from office.services import audit, deadlines
 from policies.models import Application, CooperativeMember
@@ -102,7 +105,8 @@ def record_result(
 def import_results(*, claim: Claim, source: Any, by: User | None) -> int:
     """Record the members' harvests from a sheet.
 
-    Counts the members whose figures changed. Those that the sheet omits keep theirs.
+    Counts the members whose figures changed. Those that the sheet omits keep theirs, as do
+    those corrected on screen whose row is as it was.
     """
     rows, problems = read_rows(source, COLUMNS, expects=HarvestResult._fields)
     claim = locked(claim)
@@ -110,6 +114,7 @@ def import_results(*, claim: Claim, source: Any, by: User | None) -> int:
     for member in members_of(claim):
         by_nif.setdefault(member.nif, []).append(member)
     results: dict[CooperativeMember, HarvestResult] = {}
+    said: dict[int, Said] = {}
     for row in rows:
         named = by_nif.get(row.nif, [])
         if row.option or len(named) > 1:
@@ -125,9 +130,43 @@ def import_results(*, claim: Claim, source: Any, by: User | None) -> int:
             found = list(_result_problems(named[0], results[named[0]]))
             if row.final_kg is not None and row.indemnifiable is None:
                 found.append(Problem(_("Say whether the loss was indemnifiable."), "indemnifiable"))
+            found += _merge(named[0], results, said)
         problems += in_sheet(found, row.row, COLUMNS)
     refuse_any(sorted(problems, key=lambda problem: problem.row or 0))
-    return _store_results(claim, results, by)
+    count = _store_results(claim, results, by)
+    keys = MemberResult.objects.filter(member__cover__application=claim.application_id)
+    rows = [(pk, said[member]) for pk, member in keys.values_list("pk", "member") if member in said]
+    update_rows(MemberResult, ("sheets_said",), rows)
+    return count
+
+
+def _merge(
+    member: CooperativeMember,
+    results: dict[CooperativeMember, HarvestResult],
+    said: dict[int, Said],
+) -> list[Problem]:
+    """Leave in the member's result only what the sheet's author changed, and note it in `said`."""
+    stored, problems = result_of(member), []
+    history = SheetHistory(member.result.sheets_said if hasattr(member, "result") else None)
+    rulings = [
+        history.rule(*cell) for cell in zip(stored._fields, stored, results[member], strict=True)
+    ]
+    if Ruling.UNTOUCHED in rulings and set(rulings) <= {Ruling.SAME, Ruling.UNTOUCHED}:
+        results[member] = stored
+        return []
+    for name, ruling, old, new in zip(
+        stored._fields, rulings, stored, results[member], strict=True
+    ):
+        history.note(name, new)
+        # The three figures come from one acta, so a row is never taken in part.
+        if ruling in (Ruling.UNTOUCHED, Ruling.CONFLICT) or (
+            ruling is Ruling.OLDER and old and new
+        ):
+            kept = CellChange(0, member.nif, None, name, old, new).kept_text(why_kept(ruling))
+            advice = _("If the sheet is right, make the change on screen.")
+            problems.append(Problem(f"{kept} {advice}", name))
+    said[member.pk] = history.said
+    return problems
 
 
 def _result_problems(member: CooperativeMember, result: HarvestResult) -> Iterator[Problem]:

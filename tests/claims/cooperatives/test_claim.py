@@ -250,6 +250,23 @@ def test_a_sheet_of_harvests_is_refused_by_row(claim):
         )
 
 
+def test_a_sheet_of_harvests_never_undoes_a_correction_on_screen(claim):
+    def load(kg):
+        header = "NIF;Producción esperada (kg);Producción final (kg);Indemnizable"
+        sheet = f"{header}\n{invented.nif(0)};100;{kg};sí\n".encode()
+        return valuation.import_results(claim=claim, source=sheet, by=None)
+
+    assert (load(50), load(40)) == (1, 1)
+    with pytest.raises(Refusal, match="«50».*«40»"):
+        load(50)
+    member = valuation.members_of(claim).get(nif=invented.nif(0))
+    result = valuation.result_of(member)._replace(final_kg=Decimal(30))
+    valuation.record_result(claim=claim, member=member, result=result, by=None)
+    assert load(40) == 0
+    with pytest.raises(Refusal, match="«45».*«30»"):
+        load(45)
+
+
 def test_two_cooperatives_are_read_in_the_queries_of_one(
     claim, navarra, other_tomador, pay, django_assert_max_num_queries
 ):
