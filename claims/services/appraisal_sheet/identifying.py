@@ -22,10 +22,10 @@ _DAYS_APART = 2
 
 
 class DroppedNotices(NamedTuple):
-    """The notices that the rules rejected, and those withdrawn, by parcel, cause and day."""
+    """The notices that the rules rejected, and each parcel's withdrawn ones."""
 
     by_rule: Collection[int] = ()
-    withdrawn: Mapping[tuple[int, str, date], int] = {}
+    withdrawn: Mapping[int | None, Mapping[int, Event]] = {}
 
 
 def load_dropped(claim_ids: Collection[int]) -> DroppedNotices:
@@ -34,10 +34,11 @@ def load_dropped(claim_ids: Collection[int]) -> DroppedNotices:
     rows = Notice.objects.filter(BY_RULE | WITHDRAWN, claim__in=claim_ids).values_list(
         "pk", "state", "parcel_id", "risk", "occurred_on"
     )
-    by_rule, withdrawn = set(), {}
+    by_rule = set()
+    withdrawn: dict[int | None, dict[int, Event]] = defaultdict(dict)
     for pk, state, parcel_id, risk, day in rows:
         if state == Notice.State.WITHDRAWN:
-            withdrawn[parcel_id, risk, day] = pk
+            withdrawn[parcel_id][pk] = risk, day
         else:
             by_rule.add(pk)
     return DroppedNotices(by_rule, withdrawn)
@@ -70,7 +71,7 @@ def identify(
     _refuse_repeats(found, events, remarks)
     missing = [notice for notice in file.notices.values() if notice not in found.values()]
     for event in [event for event, notice in found.items() if notice is None]:
-        if former := next((n for n in missing if _was_once(n, event, sheets)), None):
+        if former := next((n for n in missing if _was_once(n.id, event, sheets)), None):
             found[event] = former
             missing.remove(former)
     rivals = [notice for notice in missing if notice.id not in dropped.by_rule]
@@ -78,7 +79,7 @@ def identify(
         rows = events[event]
         if notice or any(map(says_new, rows)):
             yield event, rows, notice
-        elif pk := dropped.withdrawn.get((file.id, *event)):
+        elif pk := _withdrawn(dropped.withdrawn.get(file.id, {}), event, sheets):
             message = _(
                 "Notice %(notice)s of this loss was withdrawn, so the loss does not count. "
                 "To give it again, write “nuevo” in “Nº siniestro”."
@@ -132,10 +133,15 @@ def _refuse_repeats(
             del found[event]
 
 
-def _was_once(notice: NoticeFacts, event: Event, sheets: SheetHistory) -> bool:
+def _withdrawn(notices: Mapping[int, Event], event: Event, sheets: SheetHistory) -> int | None:
+    same = (pk for pk, own in notices.items() if own == event or _was_once(pk, event, sheets))
+    return next(same, None)
+
+
+def _was_once(notice_id: int, event: Event, sheets: SheetHistory) -> bool:
     """Whether an earlier sheet gave the notice this cause and day."""
     risk, day = event
-    return any(t.startswith(f"{day}|{risk}|") for t in sheets.said.get(event_cell(notice.id), ()))
+    return any(t.startswith(f"{day}|{risk}|") for t in sheets.said.get(event_cell(notice_id), ()))
 
 
 def _resembles(notice: NoticeFacts, rows: list[Any], file: ParcelFile) -> bool:

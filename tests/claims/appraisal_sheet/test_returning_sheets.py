@@ -224,7 +224,7 @@ def test_a_part_that_the_author_drops_is_listed_first(insure, load):
 
 def test_the_policy_tells_a_substitute_crop_from_the_first(member, load, pay):
     day = date(1993, 6, 1)
-    crop = NewCrop(parcels=(invented.parcel(),), modality="A", signed_on=day)
+    crop = NewCrop(day, "A", {})
     substitute_crop(application=member, numbers=[1], on=day, reason="Granizo", new_crop=crop, **NOW)
     substitute = Application.objects.get(is_substitute=True)
     pay(substitute.remesa, on=day)
