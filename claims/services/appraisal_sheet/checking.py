@@ -6,6 +6,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from claims.models import Appraisal
 from claims.services.appraisal_sheet.columns import LOSS_KEYS, PLACE_KEYS
 from claims.services.appraisal_sheet.figures import agreed_values, parts_of
 from claims.services.appraisal_sheet.identifying import load_dropped, names_a_notice
@@ -21,6 +22,7 @@ from claims.services.appraisals.drafts import AppraisalDraft
 from claims.services.appraisals.findings import PARCEL_DAYS
 from claims.services.appraisals.sheet_history import AppraisalPast, load_pasts
 from common.errors import Refusal
+from common.merging import SheetHistory
 from common.sheets import Remarks
 from common.sheets.outcome import CellChange, Changes
 from office.models import User
@@ -94,6 +96,11 @@ class SheetChecker:
         figures = agreed_values(rows, keys, self.remarks)
         agreed = figures.pop("agreed", False)
         past = self._pasts.get(file.id)
+        if file.stored and file.stored.agreement == Appraisal.Agreement.WITHDRAWN:
+            if not any(row.notice for row in rows):
+                self._warn_of_withdrawal(rows[0].row)
+                return ParcelFindings(file.claim.id, file.id, {}, row=rows[0].row)
+            past = AppraisalPast(SheetHistory({}))
         if past:
             insists = any(map(names_a_notice, rows))
             merger = FindingsMerger(plot, past, self.remarks, self._changes, insists=insists)
@@ -112,6 +119,13 @@ class SheetChecker:
             if past.sheets.has_news:
                 plan.said[file.stored.id] = past.sheets.said
         return found
+
+    def _warn_of_withdrawal(self, row: int) -> None:
+        message = _(
+            "This parcel's appraisal was withdrawn, so its rows are left out. To appraise it "
+            "again, name the notice in “Nº siniestro”, or write “nuevo”."
+        )
+        self.remarks.warn(message, "number", row)
 
     def _note_harvest(self, plot: ParcelRows, figures: dict[str, Any]) -> None:
         """A parcel's first appraisal may replace the days that were recorded on screen."""
