@@ -25,6 +25,9 @@ POSITION_PARTS = (
 # Called with the parcels whose notices or harvest are about to be corrected.
 PARCELS_CORRECTING = ("claims.services.appraisals.acta_contents:keep_signed_of",)
 
+# Called with the parcels whose notices or harvest are about to change, for any cause.
+PARCELS_CHANGING = ("claims.services.appraisals.sheet_history:remember_findings",)
+
 # Each may veto an endorsement, and says what the application's losses come to.
 ENDORSEMENT_WATCHERS = ("claims.services.settlement.endorsements:WATCHER",)
 

@@ -47,7 +47,7 @@ class SheetChecker:
     def plan(self, farms: Iterable[list[ParcelRows]]) -> Plan:
         plan, farms = Plan(), list(farms)
         files = [plot.file for plots in farms if plots[0].file.claim.id for plot in plots]
-        self._pasts = load_pasts(files)
+        self._pasts, plan.revisits = load_pasts(files), bool(files)
         self._notices.dropped = load_dropped({file.claim.id for file in files})
         changed = [drafts for plots in farms if (drafts := self._check_farm(plots, plan))]
         if not self.remarks.has_errors:

@@ -41,6 +41,8 @@ class Plan:
     mended: list[tuple[ClaimFile, NoticeFacts]] = field(default_factory=list)
     # What sheets will then have said, by appraisal.
     said: dict[int, Said] = field(default_factory=dict)
+    # Whether any of its claims was opened before.
+    revisits: bool = False
 
     def take_effect(self, claim: ClaimFile) -> None:
         """A notice that takes effect reopens a settled claim."""

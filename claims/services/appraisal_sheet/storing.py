@@ -47,9 +47,9 @@ class SheetWriter:
         Acta.objects.bulk_create(plan.actas)
         corrected = {claim.policy.id for claim, _notice in plan.mended}
         corrected |= {draft.claim.policy.id for draft in plan.changed if _moves_harvest(draft)}
-        drafts = (draft for draft in plan.created + plan.changed if draft.claim.noticed)
-        noticed = {draft.claim.policy.id for draft in drafts}
-        noticed |= {claim.policy.id for claim in plan.readmitted.values()}
+        noticed = (
+            {claim.policy.id for claim in _revisions(plan) if claim.id} if plan.revisits else ()
+        )
         with correcting(corrected, today=self.today, by=self.by) if corrected else nullcontext():
             self._mend_notices(plan)
             self._write(plan)

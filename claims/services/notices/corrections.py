@@ -101,6 +101,7 @@ def _changeable(notice: Notice, reason: str, by: User | None) -> Notice:
         raise Refusal(_("Work on this notice has begun, so only the Agrupación can change it."))
     refuse_any(reason_missing(reason))
     if notice.parcel_id:
+        notify("PARCELS_CHANGING", [notice.parcel_id])
         notify("PARCELS_CORRECTING", [notice.parcel_id], by=by)
     return notice
 

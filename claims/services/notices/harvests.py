@@ -71,6 +71,7 @@ def record_harvest(
     _check(days, touched.values(), reason, by)
     ids = [parcel.pk for parcel in days]
     with correcting(touched, today=today, by=by):
+        notify("PARCELS_CHANGING", ids)
         if reason:
             notify("PARCELS_CORRECTING", ids, by=by)
         Parcel.objects.filter(pk__in=ids).update(**given)

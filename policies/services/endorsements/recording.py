@@ -29,8 +29,8 @@ from policies.services.declarations.pricing import (
     raise_revision,
     receipt_row,
 )
-from policies.services.endorsements.rises import hold_if_raised
 from policies.services.declarations.sheet_history import remember_declared
+from policies.services.endorsements.rises import hold_if_raised
 from policies.services.locks import lock_tomador, require_revision
 from policies.services.remesas.billing import charge_difference
 from tariffs import rules

@@ -2,12 +2,12 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
-from claims.services.notices.corrections import correct_notice, withdraw_notice
 
 from claims.models import Appraisal, Claim, Dispute, Loss, Notice
 from claims.services import disputes
 from claims.services.appraisals import LossFinding
 from claims.services.appraisals.actas import record_answer
+from claims.services.notices.corrections import correct_notice, withdraw_notice
 from claims.services.notices.harvests import record_harvest
 from policies.models import Application, Parcel
 from policies.services.endorsements.substitutions import NewCrop, substitute_crop
