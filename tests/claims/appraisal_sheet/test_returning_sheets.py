@@ -184,7 +184,7 @@ def test_what_was_done_to_a_notice_or_a_harvest_on_screen_stands(member, load):
     withdraw_notice(notice=Notice.objects.get(), **why)
     for day in ("5/7/93", "10/7/93"):
         assert cells(load(row | {DAY: day})["warnings"]) == [(2, DAY)]
-    assert settled() == 0
+    assert Notice.objects.get().state == "withdrawn"
 
 
 def test_a_mended_harvest_admits_the_hail_that_it_barred(member, load):
@@ -222,8 +222,9 @@ def test_a_part_that_the_author_drops_is_listed_first(insure, load):
     assert Loss.objects.get().lost_kg == 600
 
 
-def test_the_policy_tells_a_substitute_crop_from_the_first(member, load, pay):
+def test_the_policy_tells_a_substitute_crop_from_the_first(member, load, pay, notify):
     day = date(1993, 6, 1)
+    notify(member, occurred_on=date(1993, 5, 25))
     crop = NewCrop(day, "A", {})
     substitute_crop(application=member, numbers=[1], on=day, reason="Granizo", new_crop=crop, **NOW)
     substitute = Application.objects.get(is_substitute=True)
@@ -236,4 +237,5 @@ def test_the_policy_tells_a_substitute_crop_from_the_first(member, load, pay):
     wrong = (named | {"Póliza": "P-999999"}, named | {"NIF": invented.nif(5)})
     assert cells(load(*wrong)["errors"]) == [(2, "Póliza"), (3, "Póliza")]
     load(named)
-    assert (Claim.objects.get().application, settled()) == (substitute, 108_000)
+    assert Appraisal.objects.get().parcel.application == substitute
+    assert command("settle", SUNFLOWER)["indemnity"] == "108000"

@@ -257,13 +257,13 @@ def test_a_sheet_of_harvests_never_undoes_a_correction_on_screen(claim):
         return valuation.import_results(claim=claim, source=sheet, by=None)
 
     assert (load(50), load(40)) == (1, 1)
-    with pytest.raises(Refusal, match="«50».*«40»"):
+    with pytest.raises(Refusal, match="“50”.*“40”"):
         load(50)
     member = valuation.members_of(claim).get(nif=invented.nif(0))
     result = valuation.result_of(member)._replace(final_kg=Decimal(30))
     valuation.record_result(claim=claim, member=member, result=result, by=None)
     assert load(40) == 0
-    with pytest.raises(Refusal, match="«45».*«30»"):
+    with pytest.raises(Refusal, match="“45”.*“30”"):
         load(45)
 
 
