@@ -12,6 +12,7 @@ FACTS_CHANGED = (
     "policies.services.payments.cover:rework_cover",
     "policies.services.cooperatives.reinstating:reinstate_paid",
     "claims.services.notices.following:follow_facts",
+    "claims.services.actas.serving:void_outdated",
     "claims.services.payouts.balances:follow_facts",
 )
 
@@ -53,6 +54,7 @@ DEADLINE_SOURCES = (
     "policies.services.payments.deadlines:sources",
     "policies.services.remesas.deadlines:sources",
     "claims.services.disputes.deadlines:sources",
+    "claims.services.actas.deadlines:sources",
     "claims.services.settlement.deadlines:sources",
     "claims.services.notices.deadlines:sources",
     "claims.services.notices.request_deadlines:sources",
@@ -114,6 +116,7 @@ SCREENS = (
     "claims.views.disputes",
     "claims.views.cooperatives.results",
     "claims.views.cooperatives.valuation",
+    "claims.views.actas",
     "claims.views.settlement.readiness",
     "claims.views.settlement.runs",
     "claims.views.settlement.statements",
@@ -131,6 +134,7 @@ SCREENS = (
     "policies.views.uploads",
     "policies.views.printing",
     "policies.views.parties.api_tokens",
+    "policies.views.parties.earlier",
     "policies.views.parties.ibans",
     "policies.views.parties.insured",
     "policies.views.parties.tomadores",

@@ -40,7 +40,21 @@ class CooperativeNoticeForm(Form):
         self.fields["notified_on"].disabled = self.fields["channel"].disabled = not may_backdate
 
 
-class ResultForm(Form):
+class _ValuationForm(Form):
+    """Once the valuation is `signed`, it asks why it changes."""
+
+    def __init__(self, *, signed: bool = False, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        if signed:
+            self.fields["reason"] = forms.CharField(
+                label=_("Why the signed acta is corrected"),
+                help_text=_("Only if you change figures that were already signed."),
+                max_length=200,
+                required=False,
+            )
+
+
+class ResultForm(_ValuationForm):
     layout = (row("expected_kg", "final_kg"), "indemnifiable")
     expected_kg = NumberField(
         label=_("Expected production (kg)"),
@@ -55,7 +69,7 @@ class ResultForm(Form):
     )
 
 
-class CostsForm(Form):
+class CostsForm(_ValuationForm):
     layout = (
         "appraised_on",
         Fieldset(_("Real fixed costs"), *COST_ROWS),

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from claims.models import Expert, Side
 from common.fields import DayField, MoneyField
 from common.money import Currency
-from office.forms.base import Form
+from office.forms.base import Form, text_area
 
 
 class ExpertForm(Form):
@@ -27,6 +27,17 @@ class ExpertForm(Form):
                 max_length=150,
                 required=False,
             )
+
+
+class ReplacementForm(Form):
+    reason = text_area(_("Reasons"))
+    name = forms.CharField(
+        label=_("New expert's name"),
+        help_text=_("Leave it empty if nobody takes their place yet."),
+        max_length=150,
+        required=False,
+    )
+    named_on = DayField(label=_("Day they were named"), required=False)
 
 
 class DemandForm(Form):

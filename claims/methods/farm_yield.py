@@ -67,7 +67,9 @@ class FarmYieldClaim(ClaimMethod):
         }
 
     def left_to_visit(self) -> Q:
-        left = Parcel.objects.filter(application=OuterRef("application_id"), appraisal=None)
+        left = Parcel.objects.filter(
+            application=OuterRef("application_id"), appraisal__final_kg=None
+        )
         return Q(Exists(left))
 
     def load_findings(

@@ -11,14 +11,15 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from claims.forms.appraisals import ReportForm
-from claims.forms.disputes import ClosingForm, ConcurForm, DemandForm, ExpertForm
-from claims.models import Acta, Dispute, ExpertReport, Notice, Side
+from claims.forms.disputes import ClosingForm, ConcurForm, DemandForm, ExpertForm, ReplacementForm
+from claims.forms.notices.giving import ReasonForm
+from claims.models import Acta, Dispute, Expert, ExpertReport, Notice, Side
 from claims.services import disputes
 from claims.services.appraisals import ParcelFindings
 from claims.services.appraisals.documents import who_pays
 from claims.services.appraisals.drafts import load_drafts
 from claims.services.appraisals.wording import figure_pairs
-from claims.services.disputes import DisputeProgress, reports
+from claims.services.disputes import DisputeProgress, mending, reports
 from claims.services.disputes.progress import fee_shares
 from claims.services.fieldwork.inspections import standing_notices
 from claims.views.appraisals.findings import shown_figures
@@ -31,6 +32,7 @@ from claims.views.fieldwork.pages import (
 )
 from common.formats import format_number
 from office.access import EVERYONE, allow, signed_in
+from office.models import Role
 from office.pages import form_page
 
 
@@ -58,18 +60,22 @@ def dispute_page(request: HttpRequest, pk: int) -> HttpResponse:
     context = experts_context(request, progress) | {
         "crumbs": crumbs_of(dispute.claim, appraisal.parcel),
         "currency": dispute.claim.currency,
-        "final": final if dispute.outcome not in ("", Dispute.Outcome.AMICABLE) else None,
+        "final": final
+        if dispute.outcome not in ("", Dispute.Outcome.AMICABLE, Dispute.Outcome.ANNULLED)
+        else None,
     }
     return render(request, "claims/disputes/dispute.html", context)
 
 
 def experts_context(request: HttpRequest, progress: DisputeProgress) -> dict[str, Any]:
     acts = signed_in(request).has_role(*APPRAISERS)
-    sides = [s for s in Side if s != Side.THIRD or s in progress.experts or progress.needs_third]
+    named = {*progress.experts, *(each.side for each in progress.former)}
+    sides = [s for s in Side if s != Side.THIRD or s in named or progress.needs_third]
     return {
         "dispute": progress.dispute,
         "progress": progress,
         "acts": acts,
+        "mends": signed_in(request).works_for_pool and not progress.dispute.closed_on,
         "may_demand": progress.may_demand and (acts or progress.unnamed == [Side.POOL]),
         "seats": [_seat(progress, side, acts) for side in sides],
     }
@@ -82,6 +88,7 @@ def _seat(progress: DisputeProgress, side: Side, acts: bool) -> dict[str, Any]:
     return {
         "side": side,
         "expert": expert,
+        "former": [each for each in progress.former if each.side == side],
         "report": report,
         "figures": _reported(dispute, report) if report else (),
         "prevails": decision and side in decision.sides,
@@ -134,7 +141,7 @@ def name_expert(request: HttpRequest, pk: int, side: str) -> HttpResponseBase:
         ExpertForm,
         lambda **data: disputes.name_expert(side=side, **data),
         title=Side(side).label,
-        intro=_("Once named, an expert cannot withdraw or be replaced."),
+        intro=_("Once named, only the Agrupación can replace an expert, giving the reason."),
         done=_("The expert is named."),
         side=side,
         initial={"named_on": progress.today},
@@ -234,6 +241,52 @@ def close(request: HttpRequest, pk: int) -> HttpResponseBase:
     )
 
 
+def _named(request: HttpRequest, pk: int, expert_pk: int) -> tuple[DisputeProgress, Expert]:
+    progress = _progress(request, pk)
+    return progress, get_object_or_404(progress.dispute.experts, pk=expert_pk)
+
+
+@allow(Role.STAFF)
+def replace_expert(request: HttpRequest, pk: int, expert_pk: int) -> HttpResponseBase:
+    progress, expert = _named(request, pk, expert_pk)
+    return _step(
+        request,
+        progress,
+        ReplacementForm,
+        lambda dispute, **data: mending.replace_expert(expert=expert, **data),
+        title=_("Replace or withdraw %(name)s") % {"name": expert.name},
+        intro=_("Their reports will no longer count. They stay on record, with the reason."),
+        done=_("The details are saved."),
+        initial={"named_on": progress.today},
+    )
+
+
+@allow(Role.STAFF)
+def withdraw_report(request: HttpRequest, pk: int, expert_pk: int) -> HttpResponseBase:
+    progress, expert = _named(request, pk, expert_pk)
+    return _step(
+        request,
+        progress,
+        ReasonForm,
+        lambda dispute, **data: mending.withdraw_report(expert=expert, **data),
+        title=_("Withdraw the report"),
+        intro=_("Report of %(name)s") % {"name": expert.name},
+        done=_("The details are saved."),
+    )
+
+
+@allow(Role.STAFF)
+def withdraw_demand(request: HttpRequest, pk: int) -> HttpResponseBase:
+    return _step(
+        request,
+        _progress(request, pk),
+        ReasonForm,
+        mending.withdraw_demand,
+        title=_("Withdraw the demand"),
+        done=_("The details are saved."),
+    )
+
+
 _DISPUTE = "expedientes/contradictorias/<int:pk>/"
 urlpatterns = [
     path(_DISPUTE, dispute_page, name="dispute"),
@@ -242,4 +295,11 @@ urlpatterns = [
     path(f"{_DISPUTE}<slug:side>/designar/", name_expert, name="name_expert"),
     path(f"{_DISPUTE}<slug:side>/dictamen/", report, name="expert_report"),
     path(f"{_DISPUTE}<slug:side>/adherirse/", concur, name="expert_concurs"),
+    path(f"{_DISPUTE}requerir/retirar/", withdraw_demand, name="withdraw_demand"),
+    path(f"{_DISPUTE}peritos/<int:expert_pk>/sustituir/", replace_expert, name="replace_expert"),
+    path(
+        f"{_DISPUTE}peritos/<int:expert_pk>/retirar-dictamen/",
+        withdraw_report,
+        name="withdraw_report",
+    ),
 ]

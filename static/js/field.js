@@ -102,7 +102,7 @@
       location.assign(next);
     } else {
       part("fields").replaceWith((await parsed(response)).querySelector("[data-fields]"));
-      part("fields").querySelector(".alert-danger, :is(input, select, textarea).is-invalid")?.focus();
+      part("fields").querySelector(".alert-danger, [data-unconfirmed], :is(input, select, textarea).is-invalid")?.focus();
     }
   }
 

@@ -12,7 +12,9 @@ from django.utils import timezone, translation
 from PIL import Image
 
 from claims.models import BatchFile, Claim, Dispute, PayoutBatch, SettlementRun
+from claims.services.actas.serving import serve_acta
 from claims.services.appraisals import LossFinding, record_appraisal
+from claims.services.appraisals.actas import record_answer
 from claims.services.books import check_books
 from claims.services.closing.periods import close_period
 from claims.services.dashboard import rebuild
@@ -204,7 +206,9 @@ def _payouts(o):
     reopen(**correcting)
     notice = o.overpaid.notices.get()
     lost = [LossFinding(notice.pk, notice.parcel.declared_kg * 4 / 10)]
-    record_appraisal(parcel=notice.parcel, losses=lost, agreed=True, **correcting)
+    revised = record_appraisal(parcel=notice.parcel, losses=lost, **correcting)
+    serve_acta(appraisal=revised, served_at=NOON, means="hand", now=NOON, by=o.staff)
+    record_answer(appraisal=revised, agrees=True, signed_on=TODAY, **acting)
     o.preview = runs.start_preview(line=o.line, on=TODAY, **acting)
     while runs.work(o.preview.pk):
         pass

@@ -49,6 +49,7 @@ def url_arguments(o):
         "by_tomador": ["tomadores"],
         "parcel": [o.claim.pk, o.notice.parcel.number],
         "expert": [o.dispute.pk, "insured"],
+        "named_expert": [o.dispute.pk, o.dispute.experts.get(side="insured").pk],
         "costs_acta": [costs, 1],
         "costs_member": [costs, member],
         "bank_file": [o.paid_batch.pk, "xml"],

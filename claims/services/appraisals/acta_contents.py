@@ -13,6 +13,7 @@ from claims.models.appraisals import FIGURES, MONEY_FIGURES
 from claims.services.appraisals.cases import Case, load_cases
 from common.plain import plain
 from office.models import User
+from policies.services.parties.earlier import as_of
 from tariffs import rules
 from tariffs.wording import worded
 
@@ -43,18 +44,23 @@ def content_of(appraisal: Appraisal) -> dict[str, Any]:
     return contents_of([appraisal.pk])[appraisal.pk]
 
 
-def contents_of(ids: Collection[int]) -> dict[int, dict[str, Any]]:
-    """As the appraisals stand now, in a fixed number of queries."""
+def contents_of(ids: Collection[int], *, strict: bool = True) -> dict[int, dict[str, Any]]:
+    """As the appraisals stand now, in a fixed number of queries.
+
+    Unless `strict`, findings that the rules refuse give no amount, so that they can be mended.
+    """
     related = [f"claim__application__{name}" for name in ("insured", "tomador", "line")]
     appraisals = list(
-        Appraisal.objects.filter(pk__in=ids).select_related("parcel", "claim__adjuster", *related)
+        Appraisal.objects.filter(pk__in=ids)
+        .select_related("parcel", "claim__adjuster", *related)
+        .prefetch_related(
+            "claim__application__insured__earlier_details",
+            "claim__application__tomador__earlier_details",
+        )
     )
     cases = load_cases({appraisal.claim_id for appraisal in appraisals})
     with worded():
-        indemnities = {
-            pk: case.indemnity_so_far() if case.facts.cover_from else None
-            for pk, case in cases.items()
-        }
+        indemnities = {pk: _indemnity(case, strict) for pk, case in cases.items()}
     notices = defaultdict(list)
     appraised = Notice.objects.filter(parcel__appraisal__in=ids, state=Notice.State.APPRAISED)
     for notice in appraised.order_by("occurred_on", "pk").prefetch_related("losses"):
@@ -65,12 +71,23 @@ def contents_of(ids: Collection[int]) -> dict[int, dict[str, Any]]:
     }
 
 
+def _indemnity(case: Case, strict: bool) -> rules.Indemnity | None:
+    try:
+        return case.indemnity_so_far() if case.facts.cover_from else None
+    except rules.Refused:
+        if strict:
+            raise
+        return None
+
+
 def unkept_actas(ids: Collection[int], by: User | None) -> list[Acta]:
     """The actas of those that a sheet gave as signed, to be saved before the appraisals change."""
     kept = Acta.objects.filter(appraisal=OuterRef("pk"), revision=OuterRef("revision"))
-    signed = Appraisal.objects.filter(pk__in=ids).exclude(agreement=Appraisal.Agreement.PENDING)
+    signed = Appraisal.objects.filter(pk__in=ids).exclude(
+        agreement__in=(Appraisal.Agreement.PENDING, Appraisal.Agreement.WITHDRAWN)
+    )
     rows = list(signed.filter(~Exists(kept)).values_list("pk", "revision", "agreement"))
-    contents = contents_of([row[0] for row in rows]) if rows else {}
+    contents = contents_of([row[0] for row in rows], strict=False) if rows else {}
     return [
         Acta(appraisal_id=pk, revision=n, outcome=outcome, content=contents[pk], entered_by=by)
         for pk, n, outcome in rows
@@ -97,6 +114,13 @@ def _content(
     figures |= {name: money(figures[name]) for name in MONEY_FIGURES}
     position = [stored.id for stored in case.facts.stored].index(parcel.pk) + 1
     share = parcel_indemnity(indemnity, position)
+    insured, tomador = application.insured, application.tomador
+    if appraisal.agreement == Appraisal.Agreement.AGREED:
+        # A sheet vouched for the signature, and no acta was kept then.
+        insured, tomador = (
+            as_of(insured, appraisal.entered_at),
+            as_of(tomador, appraisal.entered_at),
+        )
     content = {
         "claim": claim.reference,
         "application": application.reference,
@@ -104,9 +128,9 @@ def _content(
         "invented": application.line.invented,
         "method": terms.method.value,
         "currency": terms.currency.value,
-        "insured": application.insured.name,
+        "insured": insured.name,
         "nif": application.nif,
-        "tomador": application.tomador.name,
+        "tomador": tomador.name,
         "adjuster": str(claim.adjuster or ""),
         "parcel": {name: getattr(parcel, name) for name in _PARCEL},
         "crop": _name(terms.crops, parcel.crop),

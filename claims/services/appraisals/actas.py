@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from claims.models import Acta, Appraisal, Claim
+from claims.services.appraisals import served
 from claims.services.appraisals.acta_contents import content_of
 from claims.services.fieldwork.inspections import standing_notices
 from claims.services.locks import lock_claims, mark_changed
@@ -45,13 +46,20 @@ def record_answer(
     same = appraisal.actas.filter(revision=appraisal.revision, outcome=outcome).first()
     if same and appraisal.agreement == outcome:
         return same
-    if appraisal.agreement in (Agreement.AGREED, Agreement.FINAL):
+    if appraisal.agreement == Agreement.WITHDRAWN:
+        raise Refusal(_("This appraisal is withdrawn."))
+    # A disagreement stated within the term may reach the office after it.
+    overturns = not agrees and served.taken_as_accepted(appraisal.claim, appraisal)
+    if appraisal.agreement in (Agreement.AGREED, Agreement.FINAL) and not overturns:
         raise Refusal(_("This acta is already signed, and binds both sides."))
     require_open(appraisal.claim)
     problems = in_future(today, signed_on=signed_on) + _too_early(appraisal, signed_on)
     if not agrees and not objections.strip():
         problems.append(Problem(_("Say what the insured disagrees with, and why."), "objections"))
     refuse_any(problems)
+    served.take_answer(
+        appraisal.claim, appraisal, agrees=agrees, signed_on=signed_on, today=today, by=by
+    )
     acta = appraisal.actas.create(
         revision=appraisal.revision,
         outcome=outcome,

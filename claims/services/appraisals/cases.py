@@ -54,7 +54,9 @@ def load_cases(ids: Collection[int]) -> dict[int, Case]:
     """In a fixed number of queries, for a chunk of a few thousand claims at most."""
     claims = list(Claim.objects.filter(pk__in=ids).values_list("pk", "application_id", "forfeited"))
     facts = load_facts({application_id for _pk, application_id, _ground in claims})
-    rows = Appraisal.objects.filter(claim_id__in=ids)
+    rows = Appraisal.objects.filter(claim_id__in=ids).exclude(
+        agreement=Appraisal.Agreement.WITHDRAWN
+    )
     appraised = {
         row[0]: row for row in rows.values_list("parcel_id", *PLAIN_FIGURES, *MONEY_FIGURES)
     }

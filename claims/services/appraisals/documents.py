@@ -1,6 +1,7 @@
 """The acta de tasación (general condition 16), and the record of the first inspection."""
 
 from collections.abc import Iterator, Mapping
+from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
@@ -8,8 +9,9 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from claims.methods import claim_part
-from claims.models import Acta, Appraisal, Dispute, Inspection, Side
+from claims.models import Acta, Appraisal, Dispute, Inspection, ServedActa, Side
 from claims.services.appraisals.acta_contents import content_of
+from claims.services.appraisals.served import as_served, running
 from claims.services.appraisals.wording import (
     check_pairs,
     figure_pairs,
@@ -25,7 +27,9 @@ from common.formats import (
     format_units,
     format_yes_no,
 )
+from office.templatetags.figures import moment
 from policies.services.documents.parts import watermark
+from policies.services.parties.earlier import as_of
 from tariffs.rules import Method
 from tariffs.wording import explain, name_label
 
@@ -36,8 +40,29 @@ def standing_acta(appraisal: Appraisal) -> Acta:
     """The signed acta of the figures as they are now or, unsaved, the one to be signed."""
     signed = appraisal.actas.filter(revision=appraisal.revision).last()
     outcome = "" if appraisal.agreement == Appraisal.Agreement.PENDING else appraisal.agreement
-    return signed or Acta(
-        revision=appraisal.revision, outcome=outcome, content=content_of(appraisal)
+    if signed:
+        return signed
+    served = running().filter(appraisal=appraisal).first()
+    content = as_served(served) if served else content_of(appraisal)
+    return Acta(revision=appraisal.revision, outcome=outcome, content=content)
+
+
+def serving_note(content: Content, *, accepted: bool) -> Iterator[pdf.Block]:
+    """That the acta was served, if it was, and what silence means."""
+    if served := content.get("served"):
+        words = {name: moment(datetime.fromisoformat(served[name])) for name in ("at", "until")}
+        text = _("Served on %(at)s (%(means)s). The term to answer ends on %(until)s.")
+        if accepted:
+            text = _("Served on %(at)s (%(means)s). With no answer by %(until)s, it is accepted.")
+        means = ", ".join(
+            filter(None, [str(ServedActa.Means(served["means"]).label), served["proof"]])
+        )
+        yield pdf.notice(text % (words | {"means": means}))
+    yield pdf.note(
+        _(
+            "An acta that the insured does not sign is served on them, and is taken as accepted "
+            "after 48 hours with no answer (Order PRE/632/2003, 4.1.2)."
+        )
     )
 
 
@@ -73,7 +98,7 @@ def inspection_document(inspection: Inspection) -> pdf.Document:
         inspected_on__lte=inspection.inspected_on, withdrawn_on=None
     ).order_by("pk")
     facts = {
-        capfirst(_("insured")): claim.application.insured,
+        capfirst(_("insured")): as_of(claim.application.insured, inspection.entered_at),
         _("NIF"): claim.application.nif,
         capfirst(_("application")): claim.application.reference,
         capfirst(_("parcel")): parcel,
@@ -158,7 +183,7 @@ def _calculation(content: Content) -> Iterator[pdf.Block]:
 
 def _answer(acta: Acta) -> Iterator[pdf.Block]:
     """On one page with its amount, so that nobody signs a blank sheet."""
-    yield pdf.heading(_("The insured's answer"), room_mm=85)
+    yield pdf.heading(_("The insured's answer"), room_mm=100)
     if (amount := acta.content["amount"]) is not None:
         shown = format_money(Decimal(amount), acta.content["currency"])
         yield pdf.paragraph(_("The acta gives an indemnity of %(amount)s.") % {"amount": shown})
@@ -169,6 +194,7 @@ def _answer(acta: Acta) -> Iterator[pdf.Block]:
         )
     else:
         yield pdf.paragraph(_("(  ) I agree.   (  ) I disagree, for these reasons:") + "\n\n\n")
+    yield from serving_note(acta.content, accepted=acta.outcome == Acta.Outcome.TACIT)
     yield pdf.note(
         _(
             "If you disagree, each side names and pays an expert, and you may act as your own. If "

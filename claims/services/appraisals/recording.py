@@ -1,7 +1,8 @@
 """Recording findings, or trying them out."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -23,6 +24,7 @@ from common.errors import Problem, Refusal, refuse_any
 from office.models import User
 from office.services import deadlines
 from policies.models import Parcel
+from policies.services.declarations.corrections import correcting
 from policies.services.locks import require_revision
 from tariffs import rules
 from tariffs.wording import worded
@@ -44,9 +46,26 @@ def record_appraisals(
         by_claim[found.claim_id].append(found)
     ids = sorted(by_claim)
     lock_tomadores_of(_applications_of(ids))
+    revised = _appraised_already(by_claim)
+    with correcting(revised, today=today, by=by) if revised else nullcontext():
+        return _record(by_claim, reason, today, by)
+
+
+def _appraised_already(by_claim: Mapping[int, list[ParcelFindings]]) -> set[int]:
+    """The applications in which these findings fall on a parcel that has an appraisal."""
+    found: set[int] = set()
+    for chunk in chunks([each.parcel_id for own in by_claim.values() for each in own]):
+        stored = Appraisal.objects.filter(parcel__in=chunk)
+        found.update(stored.values_list("claim__application", flat=True))
+    return found
+
+
+def _record(
+    by_claim: Mapping[int, list[ParcelFindings]], reason: str, today: date, by: User | None
+) -> AppraisalCounts:
     problems: list[Problem] = []
     counts: Counter[str] = Counter()
-    for chunk in chunks(ids, _CLAIMS_AT_ONCE):
+    for chunk in chunks(sorted(by_claim), _CLAIMS_AT_ONCE):
         lock_claims(chunk)
         drafts = load_drafts([found for pk in chunk for found in by_claim[pk]])
         changing = [draft for draft in drafts if draft.changes]

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from claims.models import Claim, CostsActa, CostsAppraisal, Notice
+from claims.services.appraisals import served
 from claims.services.appraisals.cases import case_of
 from claims.services.cooperatives.disputes import follow_answer
 from claims.services.cooperatives.valuation import Agreement, locked, members_of, result_of
@@ -38,6 +39,9 @@ def answers_for(appraisal: CostsAppraisal, user: User | None) -> list[Any]:
     Only the Agrupación records the experts' decision.
     """
     answers = ANSWERS.get(appraisal.agreement, ())
+    if served.taken_as_accepted(appraisal.claim, None):
+        # A disagreement stated within the term may reach the office after it.
+        answers = (Agreement.DISPUTED,)
     return [each for each in answers if each != Agreement.FINAL or not user or user.works_for_pool]
 
 
@@ -64,12 +68,17 @@ def sign_acta(
     if agreement not in answers_for(appraisal, by):
         raise Refusal(_("The appraisal does not await that answer."), "agreement")
     last = claim.costs_actas.last()
-    earliest = max(appraisal.appraised_on, last.signed_on if last else date.min)
+    earliest = max(
+        appraisal.appraised_on,
+        last.signed_on if last and appraisal.agreement == Agreement.DISPUTED else date.min,
+    )
     problems = in_future(today, signed_on=signed_on)
     problems += before(earliest, _("It cannot be signed before %(day)s."), signed_on=signed_on)
     if agreement != Agreement.AGREED and not reasons.strip():
         problems.append(Problem(_("Give the reason."), "reasons"))
     refuse_any(problems)
+    agrees = agreement == Agreement.AGREED
+    served.take_answer(claim, None, agrees=agrees, signed_on=signed_on, today=today, by=by)
     acta = claim.costs_actas.create(
         number=last.number + 1 if last else 1, agreement=agreement, signed_on=signed_on,
         signer=signer, reasons=reasons, content=content_of(appraisal), entered_by=by,

@@ -6,6 +6,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from claims.models import Claim, CostsActa
+from claims.services.appraisals.documents import serving_note
 from common import pdf
 from common.formats import (
     format_date,
@@ -49,7 +50,8 @@ def acta_document(claim: Claim, content: dict[str, Any], acta: CostsActa | None)
         pdf.heading(_("Members' harvests")),
         _members_table(content["members"]),
         *([pdf.paragraph(content["remarks"])] if content["remarks"] else []),
-        *_closing(acta),
+        *serving_note(content, accepted=acta is not None),
+        *([] if acta and "served" in content else _closing(acta)),
     ]
     return pdf.Document(
         _("Acta of appraisal of fixed costs"),

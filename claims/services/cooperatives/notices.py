@@ -58,5 +58,5 @@ def missing_documents(on: date) -> QuerySet[DocumentRequest]:
 
     Those that follow the notice, until they come; any others, once they are overdue.
     """
-    awaited = DocumentRequest.objects.exclude(supplied_on__lte=on)
+    awaited = DocumentRequest.objects.filter(withdrawn_on=None).exclude(supplied_on__lte=on)
     return awaited.filter(Q(kind=FOLLOW_THE_NOTICE) | Q(pk__in=suspending(on)))

@@ -1,16 +1,20 @@
 """Valuing a cooperative's loss: its members' harvests and its real costs (condition 15)."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from django.db import transaction
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, gettext_noop
 
 from claims.models import Appraisal, Claim, CostsAppraisal, MemberResult, Notice
+from claims.services.appraisals import served
 from claims.services.cooperatives.notices import missing_documents
+from claims.services.cooperatives.signed_figures import allow_change
 from claims.services.locks import lock_claims, mark_changed
 from claims.services.notices.admission import JUDGED_FROM, judge
 from claims.services.notices.claims import lock_tomadores_of, require_open
@@ -19,15 +23,18 @@ from common.bulk import update_rows
 from common.day_checks import in_future
 from common.errors import Problem, Refusal, refuse_any
 from common.fields import number_fault
+from common.formats import format_units
 from common.merging import Ruling, Said, SheetHistory
 from common.sheets import Column, Kind
 from common.sheets.outcome import CellChange, why_kept
 from office.models import User
 from office.services import audit, deadlines
 from policies.models import Application, CooperativeMember
+from policies.models.cooperatives import COSTS
 from policies.services.cooperatives.drafts import money_problems
 from policies.services.cooperatives.ending import unperfected
 from policies.services.cooperatives.members import NIF, OPTION, in_sheet, read_rows
+from policies.services.declarations.corrections import correcting
 from policies.services.locks import require_revision
 from tariffs import rules, wording
 from tariffs.rules.bounds import MAX_KG
@@ -90,7 +97,13 @@ def locked(claim: Claim, revision: int | None = None) -> Claim:
 
 @transaction.atomic
 def record_result(
-    *, claim: Claim, member: CooperativeMember, result: HarvestResult, by: User | None
+    *,
+    claim: Claim,
+    member: CooperativeMember,
+    result: HarvestResult,
+    by: User | None,
+    reason: str = "",
+    today: date | None = None,
 ) -> None:
     """Record one member's harvest."""
     claim = locked(claim)
@@ -98,11 +111,13 @@ def record_result(
     if stored is None:
         raise Refusal(_("That member is no longer on the list."))
     refuse_any(list(_result_problems(stored, result)))
-    _store_results(claim, {stored: result}, by)
+    _store_results(claim, {stored: result}, reason, today, by)
 
 
 @transaction.atomic
-def import_results(*, claim: Claim, source: Any, by: User | None) -> int:
+def import_results(
+    *, claim: Claim, source: Any, by: User | None, reason: str = "", today: date | None = None
+) -> int:
     """Record the members' harvests from a sheet.
 
     Counts the members whose figures changed. Those that the sheet omits keep theirs, as do
@@ -133,7 +148,7 @@ def import_results(*, claim: Claim, source: Any, by: User | None) -> int:
             found += _merge(named[0], results, said)
         problems += in_sheet(found, row.row, COLUMNS)
     refuse_any(sorted(problems, key=lambda problem: problem.row or 0))
-    count = _store_results(claim, results, by)
+    count = _store_results(claim, results, reason, today, by)
     keys = MemberResult.objects.filter(member__cover__application=claim.application_id)
     rows = [(pk, said[member]) for pk, member in keys.values_list("pk", "member") if member in said]
     update_rows(MemberResult, ("sheets_said",), rows)
@@ -181,22 +196,49 @@ def _result_problems(member: CooperativeMember, result: HarvestResult) -> Iterat
 
 
 def _store_results(
-    claim: Claim, results: Mapping[CooperativeMember, HarvestResult], by: User | None
+    claim: Claim,
+    results: Mapping[CooperativeMember, HarvestResult],
+    reason: str,
+    today: date | None,
+    by: User | None,
 ) -> int:
-    changed = [
-        MemberResult(member_id=member.pk, **result._asdict())
-        for member, result in results.items()
-        if result != result_of(member)
+    changed = {member: new for member, new in results.items() if new != result_of(member)}
+    if not changed:
+        return 0
+    only_adds = all(_only_loses_more(result_of(member), new) for member, new in changed.items())
+    changes = [
+        change
+        for member, new in changed.items()
+        if hasattr(member, "result")
+        for change in audit.changes(
+            MemberResult, result_of(member)._asdict(), new._asdict(), member.name
+        )
     ]
-    if changed:
+    with _revising(claim, today or timezone.localdate(), by):
+        allow_change(claim, only_adds=only_adds, reason=reason, by=by)
         MemberResult.objects.bulk_create(
-            changed, batch_size=1000,
+            [MemberResult(member_id=member.pk, **new._asdict()) for member, new in changed.items()],
+            batch_size=1000,
             update_conflicts=True, unique_fields=["member"], update_fields=HarvestResult._fields,
         )  # fmt: skip
-        _mark_revalued(claim)
+        _mark_revalued(claim, by)
         action = gettext_noop("Recorded members' harvests. Members: %(count)s")
-        audit.record(by, action, claim, count=len(changed))
+        audit.record(by, action, claim, count=len(changed), changes=changes)
     return len(changed)
+
+
+def _only_loses_more(old: HarvestResult, new: HarvestResult) -> bool:
+    rises = old.final_kg is not None and (new.final_kg is None or new.final_kg > old.final_kg)
+    return (
+        old.expected_kg == new.expected_kg and not rises and new.indemnifiable >= old.indemnifiable
+    )
+
+
+def _revising(claim: Claim, today: date, by: User | None) -> AbstractContextManager[object]:
+    """A change is a correction once the costs have been valued."""
+    if CostsAppraisal.objects.filter(claim=claim).exists():
+        return correcting([claim.application_id], today=today, by=by)
+    return nullcontext()
 
 
 @transaction.atomic
@@ -208,6 +250,7 @@ def appraise_costs(
     deductions: Decimal = rules.ZERO,
     forfeited: str = "",
     remarks: str = "",
+    reason: str = "",
     revision: int | None = None,
     today: date,
     by: User | None,
@@ -235,15 +278,34 @@ def appraise_costs(
     same = CostsAppraisal.objects.filter(claim=claim, claim__forfeited=forfeited, **figures).first()
     if same and all(each.state == Notice.State.APPRAISED for each in notices):
         return same
+    with _revising(claim, today, by):
+        _store_costs(claim, figures, forfeited, reason, by)
+    return CostsAppraisal.objects.get(claim=claim)
+
+
+def _store_costs(
+    claim: Claim, figures: dict[str, Any], forfeited: str, reason: str, by: User | None
+) -> None:
+    terms, money = claim.application.version.terms, (*COSTS, "deductions")
+    ground, changes = wording.ground_label(forfeited, terms), []
+    if old := CostsAppraisal.objects.filter(claim=claim).values(*figures).first():
+        same = forfeited == claim.forfeited and all(old[name] == figures[name] for name in money)
+        allow_change(claim, only_adds=same, reason=reason, by=by)
+        was, now = (
+            side | {name: format_units(side[name], terms.currency) for name in money}
+            for side in (dict(old), figures)
+        )
+        old_ground = wording.ground_label(claim.forfeited, terms)
+        changes = audit.changes(CostsAppraisal, was, now)
+        changes += audit.changes(Claim, {"forfeited": old_ground}, {"forfeited": ground})
     CostsAppraisal.objects.update_or_create(
         claim=claim, defaults=figures, create_defaults=figures | {"entered_by": by}
     )
     Claim.objects.filter(pk=claim.pk).update(forfeited=forfeited)
     claim.notices.filter(state=Notice.State.OPEN).update(state=Notice.State.APPRAISED)
-    _mark_revalued(claim)
-    ground = wording.ground_label(forfeited, terms)
-    audit.record(by, gettext_noop("Appraised the real fixed costs"), claim, forfeit=ground)
-    return CostsAppraisal.objects.get(claim=claim)
+    _mark_revalued(claim, by)
+    action = gettext_noop("Appraised the real fixed costs")
+    audit.record(by, action, claim, forfeit=ground, changes=changes)
 
 
 def _barred(notices: list[Notice], terms: rules.Terms) -> Iterator[Problem]:
@@ -262,9 +324,10 @@ def _valuation_problems(claim: Claim, costs: rules.Costs, on: date) -> Iterator[
         yield Problem(_("Give the real fixed costs."), "wages")
 
 
-def _mark_revalued(claim: Claim) -> None:
+def _mark_revalued(claim: Claim, by: User | None) -> None:
     """A signature was given to other figures. In a dispute, the experts' acta is still to come."""
     signed = CostsAppraisal.objects.filter(claim=claim).exclude(agreement=Agreement.DISPUTED)
     signed.update(agreement=Agreement.PENDING)
+    served.void(claim.served_actas.all(), by)
     mark_changed([claim.pk])
     deadlines.refresh(Claim, [claim.pk])

@@ -31,6 +31,7 @@ from common.plain import plain
 from office.models import User
 from office.services import audit, deadlines
 from policies.models import Application
+from policies.services.declarations.corrections import correcting
 
 logger = logging.getLogger(__name__)
 
@@ -46,16 +47,26 @@ def close_dispute(
 ) -> Acta:
     """Close a dispute on the figures that bind, and draw up the final acta.
 
-    Draws up the final acta. `fees` are each side's expert's, where known.
+    `fees` are each side's expert's, where known.
     """
     refuse_clerk(by)
-    lock_tomadores_of([dispute.claim.application_id])
+    with correcting([dispute.claim.application_id], today=today, by=by):
+        return _close(dispute, closed_on, fees or {}, today, by)
+
+
+def _close(
+    dispute: Dispute,
+    closed_on: date,
+    fees: Mapping[str, Decimal | None],
+    today: date,
+    by: User | None,
+) -> Acta:
     progress = locked_progress(dispute, today)
     dispute, decision = progress.dispute, progress.verdict
     if decision is None:
         raise Refusal(_("No figures bind yet: two experts must hold the same ones."))
     refuse_any(progress.day_problems(decision.since, closed_on=closed_on))
-    for side, fee in (fees or {}).items():
+    for side, fee in fees.items():
         if fee is not None:
             progress.experts[side].fee = dispute.claim.currency.to_units(fee)
             progress.experts[side].save()
@@ -135,7 +146,7 @@ def _account(progress: DisputeProgress, decision: ExpertDecision) -> dict[str, A
             "name": expert.name,
             "named_on": expert.named_on,
             "court": expert.court,
-            "indemnities": [report.indemnity for report in expert.reports.all()],
+            "indemnities": [report.indemnity for report in expert.standing_reports],
             "concurs": side in decision.sides,
             "fee_shares": fee_shares(expert),
         }

@@ -27,7 +27,9 @@ NAME_EXPERT = Kind(
 
 
 def _derive(ids: Sequence[int]) -> Iterator[Due]:
-    named = Expert.objects.filter(dispute=OuterRef("pk"), side=OuterRef("demanded_of"))
+    named = Expert.objects.filter(
+        dispute=OuterRef("pk"), side=OuterRef("demanded_of"), withdrawn_on=None
+    )
     demanded = Dispute.objects.filter(claim__in=ids).exclude(name_by=None)
     disputes = demanded.annotate(named_on=Subquery(named.values("named_on")))
     files = claim_facts([dispute.claim_id for dispute in disputes])

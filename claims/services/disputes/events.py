@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from claims.models import Acta, Claim, CostsAppraisal, Expert, ExpertReport
@@ -17,10 +18,14 @@ def acta_events(claim: Claim) -> Iterator[tuple[date, str]]:
         yield day, _("Fixed costs appraised")
     for signed in claim.costs_actas.defer("content"):
         yield signed.signed_on, f"{signed.get_agreement_display()}: {signed}"
+    for served in claim.served_actas.all():
+        yield timezone.localdate(served.served_at), _("Acta %(acta)s served") % {"acta": served}
     actas = list(Acta.objects.filter(appraisal__claim=claim))
     yield from _signed([acta for acta in actas if acta.outcome != Acta.Outcome.FINAL])
     for expert in Expert.objects.filter(dispute__claim=claim).order_by("pk"):
         yield expert.named_on, f"{expert.get_side_display()}: {expert.name}"
+        if expert.withdrawn_on:
+            yield expert.withdrawn_on, _("%(name)s is no longer an expert") % {"name": expert.name}
     for day in claim.disputes.values_list("demanded_on", flat=True):
         if day:
             yield day, _("One side was called on to name its expert")

@@ -47,7 +47,7 @@ def name_expert(
     progress = locked_progress(dispute, today)
     dispute, third = progress.dispute, side == Side.THIRD
     if side in progress.experts:
-        raise Refusal(_("That expert is already named, and cannot be replaced."))
+        raise Refusal(_("That expert is already named. The Agrupación can replace them."))
     if third and not progress.needs_third:
         raise Refusal(_("A third expert joins only once the other two have reported and differ."))
     if not name.strip():
@@ -77,7 +77,8 @@ def demand_expert(*, dispute: Dispute, demanded_on: date, today: date, by: User 
     dispute = progress.dispute
     if not progress.may_demand:
         raise Refusal(_("A demand is made once, by the only side that has named its expert."))
-    (side,), (named,) = progress.unnamed, progress.experts.values()
+    (side,) = progress.unnamed
+    named = progress.experts[Side.POOL if side == Side.INSURED else Side.INSURED]
     if side == Side.INSURED:
         refuse_clerk(by)
     terms = dispute.claim.application.version.terms

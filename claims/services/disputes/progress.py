@@ -29,11 +29,13 @@ class DisputeProgress:
 
     def __init__(self, dispute: Dispute, today: date) -> None:
         self.dispute, self.today = dispute, today
-        self.experts = {e.side: e for e in dispute.experts.prefetch_related("reports")}
+        named = list(dispute.experts.prefetch_related("reports"))
+        self.experts = {each.side: each for each in named if not each.withdrawn_on}
+        self.former = [each for each in named if each.withdrawn_on]
         self.reports = {
             side: reports[-1]
             for side, expert in self.experts.items()
-            if (reports := list(expert.reports.all()))
+            if (reports := expert.standing_reports)
         }
 
     @property
@@ -65,8 +67,9 @@ class DisputeProgress:
 
     @property
     def verdict(self) -> ExpertDecision | None:
-        if (lapsed_on := self.lapsed_on) and self.reports:
-            ((side, report),) = self.reports.items()
+        heard = [side for side in PARTIES if side in self.reports]
+        if (lapsed_on := self.lapsed_on) and heard:
+            side, report = heard[0], self.reports[heard[0]]
             return ExpertDecision(
                 Dispute.Outcome.DEFAULT, report, (side,), max(lapsed_on, self.last_day)
             )
@@ -92,7 +95,9 @@ class DisputeProgress:
 
 def unanswered_demands() -> QuerySet[Dispute]:
     """The open disputes in which a side was asked for its expert and has named none."""
-    named = Expert.objects.filter(dispute=OuterRef("pk"), side=OuterRef("demanded_of"))
+    named = Expert.objects.filter(
+        dispute=OuterRef("pk"), side=OuterRef("demanded_of"), withdrawn_on=None
+    )
     return Dispute.objects.filter(~Exists(named), closed_on=None, demanded_on__isnull=False)
 
 

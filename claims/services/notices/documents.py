@@ -1,6 +1,7 @@
 """The acknowledgement of a notice, and the letter that rejects one."""
 
 from collections.abc import Iterator
+from datetime import datetime
 from typing import Any
 
 from django.db.models import QuerySet
@@ -13,7 +14,9 @@ from claims.services.notices.admission import Reason, judge
 from claims.services.notices.rejections import ground_text
 from common import pdf
 from common.formats import format_date
+from office.services import audit
 from policies.services.documents.parts import watermark
+from policies.services.parties.earlier import as_of
 from tariffs import rules
 from tariffs.wording import article
 
@@ -22,7 +25,12 @@ def printable(rows: QuerySet[Notice]) -> QuerySet[Notice]:
     """With all that a notice's page and papers read, and each version's terms parsed once."""
     way = "claim__application"
     rows = rows.select_related("parcel__appraisal", f"{way}__insured", f"{way}__tomador")
-    return rows.prefetch_related(f"{way}__version", f"{way}__line")
+    return rows.prefetch_related(
+        f"{way}__version",
+        f"{way}__line",
+        f"{way}__insured__earlier_details",
+        f"{way}__tomador__earlier_details",
+    )
 
 
 def acknowledgement(notice: Notice) -> pdf.Document:
@@ -32,7 +40,7 @@ def acknowledgement(notice: Notice) -> pdf.Document:
     day = format_date(notice.first_received_on or notice.notified_on)
     blocks = [
         pdf.notice(received % {"day": day, "notice": notice}),
-        *_particulars(notice),
+        *_particulars(notice, notice.entered_at),
         pdf.heading(_("Cover and timing")),
         _finding(_("In cover") if verdict.in_cover else _("Out of cover"), verdict.cover),
         _finding(_("On time") if verdict.on_time else _("Late"), verdict.timing),
@@ -48,7 +56,7 @@ def rejection_letter(notice: Notice) -> pdf.Document:
     decided = _("On %(day)s the Agrupación rejected notice %(notice)s, for the reasons below.")
     blocks = [
         pdf.notice(decided % {"day": format_date(notice.rejected_on), "notice": notice}),
-        *_particulars(notice),
+        *_particulars(notice, _rejected_at(notice)),
         pdf.heading(capfirst(_("reasons"))),
         *map(pdf.paragraph, filter(None, [ground_text(notice), notice.rejection_reason])),
         pdf.key_values(
@@ -87,14 +95,29 @@ def _finding(label: str, reason: Reason) -> pdf.Block:
     return pdf.paragraph(f"{label}. {reason.text}{source}")
 
 
-def _particulars(notice: Notice) -> list[pdf.Block]:
+def _rejected_at(notice: Notice) -> datetime:
+    """When staff rejected it or, for one rejected on arrival, when it was entered."""
+    entry = audit.history(notice).filter(action="Rejected the notice: %(reason)s").first()
+    return entry.at if entry else notice.entered_at
+
+
+def _named(notice: Notice, issued_at: datetime) -> str:
+    """The name that the notice gave, unless it was the insured's mistaken one."""
+    insured = notice.claim.application.insured
+    mistaken = {each.name for each in insured.earlier_details.all() if each.reissued_on}
+    if notice.contact_name and notice.contact_name not in mistaken:
+        return notice.contact_name
+    return as_of(insured, issued_at).name
+
+
+def _particulars(notice: Notice, issued_at: datetime) -> list[pdf.Block]:
     application, parcel = notice.claim.application, notice.parcel
     who: dict[str, Any] = {
-        _("insured"): notice.contact_name or application.insured.name,
+        _("insured"): _named(notice, issued_at),
         _("NIF"): application.nif,
         _("telephone"): notice.phone,
         _("address"): notice.address,
-        _("tomador"): application.tomador,
+        _("tomador"): as_of(application.tomador, issued_at),
         _("Application and claim"): f"{application.reference} · {notice.claim.reference}",
     }
     what: dict[str, Any] = {

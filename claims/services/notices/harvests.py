@@ -156,7 +156,10 @@ def _audit(
     def details(parcel: Parcel, new: HarvestDays) -> dict[str, object]:
         if reason:
             return {"old": _worded(_days(parcel)), "new": _worded(new), "reason": reason}
-        return {"day": format_date(new.harvested_on), "stored": format_date(stored_on)}
+        told = {"day": format_date(new.harvested_on), "stored": format_date(stored_on)}
+        if not parcel.harvested_on:
+            return {**told}
+        return {**told, "changes": audit.changes(Parcel, _days(parcel)._asdict(), new._asdict())}
 
     entries = (
         (p.application_id, str(p.application), details(p, new) | {"number": p.number})

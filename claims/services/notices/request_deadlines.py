@@ -25,7 +25,7 @@ KINDS = {
 
 def _derive(ids: Sequence[int]) -> Iterator[Due]:
     requests = DocumentRequest.objects.filter(claim__in=ids, claim__application__loss_declared=True)
-    requests = requests.exclude(due_on=None)
+    requests = requests.filter(withdrawn_on=None).exclude(due_on=None)
     files = claim_facts([request.claim_id for request in requests])
     for request in requests:
         due = files[request.claim_id].due(
@@ -42,7 +42,7 @@ sources = [
         tuple(KINDS.values()),
         _derive,
         watched=lambda: Claim.objects.filter(
-            requests__due_on__isnull=False, requests__supplied_on=None
+            requests__due_on__isnull=False, requests__supplied_on=None, requests__withdrawn_on=None
         ),
         lock=lock_claims,
         cite=article,

@@ -95,7 +95,7 @@ def tasks(claim: Claim, notices: list[Notice], today: date) -> list[Task]:
             request.due_on,
             _source(terms, request.kind),
         )
-        for request in claim.requests.filter(supplied_on=None)
+        for request in claim.requests.filter(supplied_on=None, withdrawn_on=None)
     ]
     found += [
         _task(_("Name the expert"), INSURED if each.side == Owner.INSURED else POOL, each)
@@ -134,6 +134,8 @@ def _claim_events(claim: Claim) -> Iterator[Event]:
         yield Event(request.requested_on, _("Asked for: %(what)s") % kind)
         if request.supplied_on:
             yield Event(request.supplied_on, _("Supplied: %(what)s") % kind)
+        if request.withdrawn_on:
+            yield Event(request.withdrawn_on, _("No longer asked for: %(what)s") % kind)
     for records, field, text in (
         (claim.application.parcels, "harvested_on", _("Parcels harvested: %(count)s")),
         (claim.appraisals, "appraised_on", _("Parcels appraised: %(count)s")),

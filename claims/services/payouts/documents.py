@@ -1,6 +1,7 @@
 """A batch's payment list, and a transfer's breakdown by member."""
 
 import io
+from datetime import datetime
 
 from django.db.models import QuerySet
 from django.utils.text import capfirst
@@ -12,6 +13,7 @@ from common.chunks import chunks
 from common.formats import format_date, format_number, format_units, units_formatter
 from common.sheets.writers import write_sheet
 from office.services.demo import pool_detail
+from policies.services.parties.earlier import as_of
 
 # Laying out one long table takes time in the square of its rows.
 _ROWS_A_TABLE = 1000
@@ -85,6 +87,7 @@ def payment_list_pdf(batch: PayoutBatch) -> bytes:
 def breakdown_document(transfer: Transfer, items: QuerySet[BatchItem]) -> pdf.Document:
     """A transfer's breakdown by member, as a PDF. Of a long breakdown, `items` are one volume's."""
     money = units_formatter(transfer.currency)
+    items = items.prefetch_related("claim__application__insured__earlier_details")
     facts = {
         capfirst(_("payee")): f"{transfer.name} · {transfer.nif}",
         capfirst(_("paid as")): transfer.get_paid_to_display(),
@@ -94,7 +97,7 @@ def breakdown_document(transfer: Transfer, items: QuerySet[BatchItem]) -> pdf.Do
     }
     names = (_("reference"), _("insured"), _("NIF"), _("line"), _("indemnity"))
     headers = [*(str(capfirst(n)) for n in names), _("Paid apart"), _("In this payment")]
-    rows = [[*_member(item), money(item.amount)] for item in items]
+    rows = [[*_member(item, transfer.batch.entered_at), money(item.amount)] for item in items]
     total = money(sum(item.amount for item in items))
     blocks = [
         pdf.key_values(facts, columns=2),
@@ -118,11 +121,11 @@ def breakdown(transfer: Transfer) -> QuerySet[BatchItem]:
     )
 
 
-def _member(item: BatchItem) -> list[str]:
+def _member(item: BatchItem, issued_at: datetime) -> list[str]:
     if item.refund:
         return [str(item.refund), item.refund.get_reason_display(), "", str(item.line), "", ""]
     assert item.claim is not None
-    insured = item.claim.application.insured
+    insured = as_of(item.claim.application.insured, issued_at)
     figures = [format_units(n or 0, item.line.currency) for n in (item.indemnity, item.elsewhere)]
     return [Claim.reference_of(item.claim.pk), insured.name, insured.nif, str(item.line), *figures]
 

@@ -11,6 +11,7 @@ from claims.services.settlement.statements import Statement, statements
 from common import pdf
 from common.formats import format_date
 from common.money import Currency
+from policies.services.parties.earlier import as_of
 from tariffs.wording import ExplainedStep
 
 
@@ -26,7 +27,7 @@ def _document(statement: Statement) -> pdf.Document:
         list(_blocks(statement)),
         reference=str(settlement),
         subtitle=str(settlement.line),
-        footer=f"{statement.application.insured} · {settlement}",
+        footer=f"{as_of(statement.application.insured, settlement.entered_at)} · {settlement}",
         watermark=_("invented sample") if settlement.line.invented else "",
     )
 
@@ -58,9 +59,9 @@ def _blocks(statement: Statement) -> Iterator[pdf.Block]:
 def _parties(statement: Statement) -> list[tuple[str, object]]:
     application, settlement = statement.application, statement.settlement
     pairs = [
-        (_("insured"), application.insured),
+        (_("insured"), as_of(application.insured, settlement.entered_at)),
         (_("NIF"), application.nif),
-        (_("tomador"), settlement.tomador),
+        (_("tomador"), as_of(settlement.tomador, settlement.entered_at)),
         (_("application"), application.reference),
         (_("covered from"), format_date(application.cover_from)),
         (_("settlement day"), format_date(settlement.booked_on)),

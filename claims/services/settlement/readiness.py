@@ -22,6 +22,7 @@ from django.utils.translation import gettext_lazy as _
 from claims.methods import claim_part
 from claims.models import Appraisal, Claim, CostsAppraisal, Loss, Notice
 from claims.models.claims import CHANGED
+from claims.services.appraisals.served import run_out
 from claims.services.notices.following import covered_after_all
 from claims.services.notices.requests import suspending
 from policies.models import Application, Endorsement, Parcel
@@ -104,6 +105,15 @@ def has_appraisal(agreement: str) -> Q:
     return any_of(Appraisal.objects.filter(such)) | any_of(CostsAppraisal.objects.filter(such))
 
 
+def awaits_answer(on: date) -> Q:
+    """Match claims with an acta that is unsigned, and whose serving has not run out by then."""
+    pending = Q(claim=OuterRef("pk"), agreement=Appraisal.Agreement.PENDING)
+    silent = run_out(on)
+    parcels = Appraisal.objects.filter(pending, ~any_of(silent.filter(appraisal=OuterRef("pk"))))
+    costs = CostsAppraisal.objects.filter(pending, ~any_of(silent.filter(claim=OuterRef("claim"))))
+    return any_of(parcels) | any_of(costs)
+
+
 UNPAID = Hold("unpaid", _("The premium has not been paid."), lambda on: _AWAITING_PAYMENT)
 
 # What any claim in force waits for.
@@ -126,7 +136,7 @@ _SHARED_HOLDS = (
     Hold(
         "unsigned",
         _("An appraisal awaits the insured's agreement."),
-        lambda on: has_appraisal(Appraisal.Agreement.PENDING),
+        awaits_answer,
     ),
     Hold(
         "disputed",

@@ -109,11 +109,20 @@ def stop_run(*, run: SettlementRun, by: User | None) -> None:
 def resume_run(*, run: SettlementRun, by: User | None) -> None:
     """Hand a stopped or failed run back to the workers."""
     halted = SettlementRun.objects.filter(pk=run.pk, state__in=(State.STOPPED, State.FAILED))
-    if not halted.update(state=State.RUNNING, seen_at=timezone.now()):
+    if not halted.filter(finished_at=None).update(state=State.RUNNING, seen_at=timezone.now()):
         raise Refusal(_("Only a stopped run can be resumed."))
     run.chunks.filter(finished_at=None, starts__gt=0).update(starts=0, failures=0)
     audit.record(by, gettext_noop("Settlement run resumed"), run)
     nudge(TASK, run.pk)
+
+
+@transaction.atomic
+def abandon_run(*, run: SettlementRun, by: User | None) -> None:
+    """End a stopped or failed run for good. What it left is due in the next one."""
+    halted = SettlementRun.objects.filter(pk=run.pk, state__in=(State.STOPPED, State.FAILED))
+    if not halted.filter(finished_at=None).update(state=State.STOPPED, finished_at=timezone.now()):
+        raise Refusal(_("Only a stopped run can be abandoned."))
+    audit.record(by, gettext_noop("Settlement run abandoned"), run)
 
 
 def _free_chunks(run_id: int) -> QuerySet[RunChunk]:

@@ -9,6 +9,7 @@ from django.db.models import Max
 from django.utils.translation import gettext_noop
 
 from claims.models import Claim, Settlement
+from claims.services.actas.serving import accept_unanswered
 from claims.services.locks import lock_claims
 from claims.services.settlement.awards import (
     UNEXPECTED,
@@ -69,6 +70,7 @@ def settle_claims(
     def settle(some: Sequence[int]) -> list[ClaimOutcome]:
         results: list[ClaimOutcome] = []
         told: dict[int, SettlementNews] = {}
+        accept_unanswered(some, on=on)
         with writing_behind(), checking_keys(Settlement, LedgerEntry):
             for part in chunks(examine(line, some, on), _BOOKED_AT_A_TIME):
                 told |= _book(line, _decided(part, Outcome.READY), on=on, by=by, run_id=run_id)

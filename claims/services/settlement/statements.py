@@ -139,7 +139,11 @@ def statements(settlements: QuerySet[Settlement]) -> Iterator[Statement]:
     """
     rows = (
         settlements.select_related("line", "tomador", "claim__application__insured")
-        .prefetch_related("claim__application__version")
+        .prefetch_related(
+            "claim__application__version",
+            "claim__application__insured__earlier_details",
+            "tomador__earlier_details",
+        )
         .order_by("claim__application__insured__search_text", "pk")
     )
     for some in chunks(rows.iterator(chunk_size=500), 500):

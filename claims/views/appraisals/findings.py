@@ -46,6 +46,7 @@ def appraise(request: HttpRequest, pk: int, number: int) -> HttpResponseBase:
         intro=_("Once saved, the insured must sign a new acta.") if options["corrects"] else "",
         done=_("The appraisal is recorded."),
         context={"previews": True},
+        confirms=True,
         **options,
     )
 

@@ -15,6 +15,7 @@ from django.utils.translation import gettext as _
 from claims.forms.fieldwork.inspections import AnswerForm
 from claims.methods import claim_method
 from claims.models import Acta, Appraisal, Claim, Inspection, Notice
+from claims.services.appraisals import served
 from claims.services.appraisals.acta_contents import content_of
 from claims.services.appraisals.actas import record_answer
 from claims.services.appraisals.documents import acta_document, standing_acta
@@ -39,6 +40,9 @@ def parcel_file(request: HttpRequest, pk: int, number: int) -> HttpResponse:
     claim, parcel = visible_parcel(request, pk, number)
     notices = list(standing_notices(claim).filter(parcel=parcel))
     appraisal, inspection = getattr(parcel, "appraisal", None), parcel.inspections.last()
+    actas = appraisal.actas.reverse() if appraisal else ()
+    if appraisal and appraisal.agreement == Appraisal.Agreement.WITHDRAWN:
+        appraisal = None
     method = claim_method(claim.application.version.terms)
     waiting = [notice for notice in notices if notice.state == Notice.State.OPEN]
     context = {
@@ -52,6 +56,7 @@ def parcel_file(request: HttpRequest, pk: int, number: int) -> HttpResponse:
         "to_inspect": any(notice.inspected_on is None for notice in waiting),
         "to_appraise": bool(waiting) or appraisal is None,
         "appraisal": appraisal,
+        "actas": actas,
         "inspection": inspection,
         "seen": inspection_pairs(inspection) if inspection else (),
         "photos": parcel.photos.all(),
@@ -62,7 +67,11 @@ def parcel_file(request: HttpRequest, pk: int, number: int) -> HttpResponse:
 
 
 def _appraised(appraisal: Appraisal) -> dict[str, Any]:
-    papers = {"actas": appraisal.actas.reverse(), "dispute": appraisal.disputes.last()}
+    papers: dict[str, Any] = {
+        "dispute": appraisal.disputes.last(),
+        "served": served.running().filter(appraisal=appraisal).first(),
+        "tacit": served.taken_as_accepted(appraisal.claim, appraisal),
+    }
     try:
         content = content_of(appraisal)
     except Refusal as refusal:
@@ -79,7 +88,9 @@ def _appraised(appraisal: Appraisal) -> dict[str, Any]:
 
 def _visible_appraisal(request: HttpRequest, pk: int, number: int) -> Appraisal:
     claim, parcel = visible_parcel(request, pk, number)
-    return get_object_or_404(claim.appraisals, parcel=parcel)
+    return get_object_or_404(
+        claim.appraisals.exclude(agreement=Appraisal.Agreement.WITHDRAWN), parcel=parcel
+    )
 
 
 @allow(*EVERYONE)

@@ -14,15 +14,21 @@ from django.utils.translation import gettext_lazy as _
 from claims.forms.cooperatives import ResultForm
 from claims.models import Claim
 from claims.services.cooperatives import valuation
-from claims.views.cooperatives.valuation import PARTIES, VALUERS, under_valuation, visible_claim
+from claims.views.cooperatives.valuation import (
+    PARTIES,
+    VALUERS,
+    is_signed,
+    under_valuation,
+    visible_claim,
+)
 from common.formats import format_number, format_yes_no
 from common.sheets import sheet_response
 from office.access import allow, signed_in
 from office.lists import Link, ListPage, NumberColumn, Table
 from office.models import Role
-from office.pages import form_page
 from policies.models import CooperativeMember
 from policies.views.cooperatives.members import upload_page
+from policies.views.declarations.confirming import confirming_page
 
 
 class ResultTable(Table):
@@ -67,12 +73,19 @@ class ResultList(ListPage):
 def edit_result(request: HttpRequest, pk: int, member_pk: int) -> HttpResponseBase:
     claim, user = visible_claim(request, pk), signed_in(request)
     member = get_object_or_404(valuation.members_of(claim), pk=member_pk)
-    return form_page(
+
+    def save(data: dict[str, Any]) -> None:
+        result = valuation.HarvestResult._make(
+            data[name] for name in valuation.HarvestResult._fields
+        )
+        reason = data.get("reason", "")
+        valuation.record_result(claim=claim, member=member, result=result, reason=reason, by=user)
+
+    return confirming_page(
         request,
         ResultForm,
-        lambda data: valuation.record_result(
-            claim=claim, member=member, result=valuation.HarvestResult(**data), by=user
-        ),
+        save,
+        signed=is_signed(claim),
         title=member,
         intro=_("This member declared %(kg)s kg.") % {"kg": format_number(member.declared_kg)},
         done=_("The details are saved."),

@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from claims.forms.cooperatives import ActaForm, CooperativeNoticeForm, CostsForm
 from claims.models import Claim, CostsAppraisal, Notice
+from claims.services.appraisals import served
 from claims.services.appraisals.cases import case_of
 from claims.services.cooperatives import actas, valuation
 from claims.services.cooperatives.documents import acta_document
@@ -30,6 +31,7 @@ from office.pages import form_page
 from policies.models import Application
 from policies.models.cooperatives import COSTS
 from policies.views.cooperatives.covers import under, visible_cover
+from policies.views.declarations.confirming import confirming_page
 from tariffs import rules, wording
 
 VALUERS = (Role.ADJUSTER, Role.STAFF)
@@ -40,6 +42,13 @@ def visible_claim(request: HttpRequest, pk: int) -> Claim:
     claims = Claim.objects.visible_to(signed_in(request)).exclude(application__cooperative=None)
     related = ("application__line", "application__version", "application__cooperative")
     return get_object_or_404(claims.select_related(*related), pk=pk)
+
+
+def is_signed(claim: Claim) -> bool:
+    """Whether a change to the valuation may need a reason."""
+    return (
+        CostsAppraisal.objects.filter(claim=claim).exclude(agreement="pending", bound="").exists()
+    )
 
 
 def under_valuation(claim: Claim) -> dict[str, Any]:
@@ -102,6 +111,8 @@ def valuation_page(request: HttpRequest, pk: int) -> HttpResponse:
             for name in (*COSTS, "deductions")
         ],
         "notices": claim.notices.select_related("estimate").order_by("occurred_on"),
+        "served": served.running().filter(claim=claim).first(),
+        "tacit": served.taken_as_accepted(claim, None),
         "actas": claim.costs_actas.defer("content"),
         "may_value": signed_in(request).role != Role.CLERK and not claim.is_settled,
     }
@@ -130,7 +141,7 @@ def appraise(request: HttpRequest, pk: int) -> HttpResponseBase:
             claim=claim, real_costs=costs, today=today, by=signed_in(request), **given
         )
 
-    return form_page(
+    return confirming_page(
         request,
         CostsForm,
         save,
@@ -138,6 +149,7 @@ def appraise(request: HttpRequest, pk: int) -> HttpResponseBase:
         intro=_("A change to a signed valuation must be signed again."),
         done=_("The details are saved."),
         terms=claim.application.version.terms,
+        signed=is_signed(claim),
         initial=initial,
         **under_valuation(claim),
     )
@@ -172,6 +184,8 @@ def acta_pdf(request: HttpRequest, pk: int, number: int | None = None) -> HttpRe
     if number is None:
         appraised = CostsAppraisal.objects.exclude(claim__application__cover_from=None)
         acta, content = None, actas.content_of(get_object_or_404(appraised, claim=claim))
+        if record := served.running().filter(claim=claim).first():
+            content = served.as_served(record)
     else:
         acta = get_object_or_404(claim.costs_actas, number=number)
         content = acta.content

@@ -19,6 +19,7 @@ from office.access import signed_in
 from office.models import Role
 from office.pages import form_page
 from policies.models import Parcel
+from policies.views.declarations.confirming import confirming_page
 from tariffs.wording import explain
 
 APPRAISERS = (Role.ADJUSTER, Role.STAFF)
@@ -49,15 +50,20 @@ def field_page(
     form_class: Any,
     save: Callable[[dict[str, Any]], object],
     /,
+    *,
+    confirms: bool = False,
     **page: Any,
 ) -> HttpResponseBase:
-    """`form_page` for field.js, which sends the form itself so that it can outlast a failure."""
+    """`form_page` for field.js, which sends the form itself so that it can outlast a failure.
+
+    If it `confirms`, a correction is kept only once its effect has been shown.
+    """
 
     def save_and_go_back(data: dict[str, Any]) -> None:
         save(data)
 
     options = {"back": file_url(claim, parcel), "crumbs": crumbs_of(claim, parcel)} | page
-    response = form_page(
+    response = (confirming_page if confirms else form_page)(
         request, form_class, save_and_go_back, template="claims/fieldwork/form.html", **options
     )
     # The script cannot tell one redirect from another, and the sign-in page is one too.

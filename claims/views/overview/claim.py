@@ -127,7 +127,47 @@ def documents_supplied(request: HttpRequest, pk: int) -> HttpResponseBase:
     )
 
 
+@allow(*APPRAISERS)
+def withdraw_documents(request: HttpRequest, pk: int) -> HttpResponseBase:
+    user, today = signed_in(request), timezone.localdate()
+    asked = get_object_or_404(DocumentRequest.objects.visible_to(user), pk=pk)
+    return claim_form_page(
+        request,
+        asked.claim,
+        ReasonForm,
+        lambda data: requests.withdraw_request(request=asked, today=today, by=user, **data),
+        title=_("Withdraw the request"),
+        intro=_(
+            "The claim will no longer wait for this: %(what)s. If its lack forfeits the "
+            "indemnity, record the forfeit in the appraisal."
+        )
+        % {"what": (asked.wanted or asked.get_kind_display()).rstrip(".")},
+        done=_("The details are saved."),
+    )
+
+
+@allow(Role.STAFF)
+def await_documents(request: HttpRequest, pk: int) -> HttpResponseBase:
+    user = signed_in(request)
+    asked = get_object_or_404(DocumentRequest.objects.visible_to(user), pk=pk)
+    return claim_form_page(
+        request,
+        asked.claim,
+        ReasonForm,
+        lambda data: requests.await_again(request=asked, by=user, **data),
+        title=_("Await them again"),
+        intro=asked.wanted or asked.get_kind_display(),
+        done=_("The details are saved."),
+    )
+
+
 urlpatterns = [
+    path(
+        "expedientes/requerimientos/<int:pk>/retirar/",
+        withdraw_documents,
+        name="withdraw_documents",
+    ),
+    path("expedientes/requerimientos/<int:pk>/pendiente/", await_documents, name="await_documents"),
     path("expedientes/<int:pk>/", claim_page, name="claim"),
     path("expedientes/<int:pk>/reabrir/", reopen, name="reopen"),
     path("expedientes/<int:pk>/requerimiento/", request_documents, name="request_documents"),

@@ -29,7 +29,7 @@ def clerk_panel(request: HttpRequest) -> Built:
     if not (counts := _by_stage(Claim.objects.visible_to(user))):
         return None
     notices = Notice.objects.visible_to(user).exclude(state__in=Notice.DROPPED)
-    awaited = DocumentRequest.objects.visible_to(user).filter(supplied_on=None)
+    awaited = DocumentRequest.objects.visible_to(user).filter(supplied_on=None, withdrawn_on=None)
     return "claims/overview/clerk_panel.html", {
         "stages": [(s.value, stage_badge(s), counts[s]) for s in Stage if s in counts],
         "unfinished": notices.filter(UNFINISHED).order_by("pk")[:_SHOWN],

@@ -211,6 +211,12 @@ def resume(request: HttpRequest, pk: int) -> HttpResponseBase:
     return run_action(request, lambda: runs.resume_run(run=run, by=signed_in(request)), back=run)
 
 
+@allow(Role.STAFF)
+def abandon(request: HttpRequest, pk: int) -> HttpResponseBase:
+    run = _run(pk)
+    return run_action(request, lambda: runs.abandon_run(run=run, by=signed_in(request)), back=run)
+
+
 urlpatterns = [
     path("liquidar/", RunList.as_view(), name="runs"),
     path("liquidar/nuevo/", new_run, name="new_run"),
@@ -221,5 +227,6 @@ urlpatterns = [
     path("liquidar/<int:pk>/confirmar/", confirm, name="confirm_run"),
     path("liquidar/<int:pk>/detener/", stop, name="stop_run"),
     path("liquidar/<int:pk>/reanudar/", resume, name="resume_run"),
+    path("liquidar/<int:pk>/abandonar/", abandon, name="abandon_run"),
 ]
 menu = [MenuItem(_("Settlement runs"), "claims:runs", Group.CLAIMS, "player-play", order=75)]

@@ -6,7 +6,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from common.fields import IbanField, MoneyField, NifField
-from office.forms.base import Form, row
+from office.forms.base import Form, row, text_area
 from policies.models import Application, Insured, Payee, Tomador
 from policies.services.parties.details import CONTACT_FIELDS, revision_of
 
@@ -67,3 +67,12 @@ class PayeeForm(Form):
                 "iban": payee.pending_iban or payee.iban,
                 "outstanding": currency.from_units(payee.outstanding),
             }
+
+
+class ReissueForm(Form):
+    name = forms.ChoiceField(label=_("Name that was mistaken"))
+    reason = text_area(_("Reasons"))
+
+    def __init__(self, *, names: list[str], **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.fields["name"].choices = [(each, each) for each in names]  # type: ignore[attr-defined]

@@ -16,6 +16,7 @@ from policies.services.documents.receipts import is_provisional
 def certificate(application: Application) -> pdf.Document:
     if application.state != Application.State.IN_FORCE:
         raise Refusal(_("Only an application in force has a certificate."))
+    application = parts.as_issued(application)
     return parts.document(_("Certificate of insurance"), application, _blocks(application))
 
 

@@ -15,6 +15,7 @@ from policies.services.documents.receipts import breakdown, is_provisional
 
 
 def declaration(application: Application) -> pdf.Document:
+    application = parts.as_issued(application)
     return parts.document(_("Declaration of insurance"), application, _blocks(application))
 
 

@@ -1,6 +1,7 @@
 """What the policy documents have in common."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
 from typing import Any
 
 from django.db.models import Exists, OuterRef, Prefetch, QuerySet
@@ -11,6 +12,7 @@ from common import pdf
 from common.formats import format_date, format_number, format_units
 from policies.models import Adjustment, Application, CooperativeCover, Parcel, Remesa
 from policies.models.declarations import LIVE
+from policies.services.parties.earlier import as_of
 from tariffs import rules, wording
 from tariffs.models import Line, LineVersion
 
@@ -28,8 +30,26 @@ def loaded(applications: QuerySet[Application]) -> Iterator[Application]:
     rows = applications.select_related("insured", "cooperative__balance")
     rows = rows.annotate(**{OWES_MORE: Exists(unpaid)})
     return rows.prefetch_related(
-        "line", "tomador", "colectivo", "remesa", "parcels", "payees", version
+        "line",
+        "tomador__earlier_details",
+        "insured__earlier_details",
+        "colectivo",
+        "remesa",
+        "parcels",
+        "payees",
+        version,
     ).iterator(chunk_size=500)
+
+
+def as_issued(application: Application) -> Application:
+    """The application with its parties as they were when it was sent. A draft's may yet change."""
+    if application.remesa is None:
+        return application
+    sent_at = max(application.entered_at, application.remesa.entered_at)
+    issued = copy(application)
+    issued.insured = as_of(application.insured, sent_at)
+    issued.tomador = as_of(application.tomador, sent_at)
+    return issued
 
 
 def cooperative_cover(application: Application) -> CooperativeCover | None:

@@ -32,6 +32,7 @@ def is_provisional(application: Application) -> bool:
 
 def receipt(application: Application) -> pdf.Document:
     """An application's premium receipt, as a PDF."""
+    application = parts.as_issued(application)
     return parts.document(_("Premium receipt"), application, _blocks(application))
 
 

@@ -13,6 +13,7 @@ from common.identifiers import format_iban
 from policies.models import Application, CooperativeCover, Remesa
 from policies.services.declarations.states import BILLED, SENT
 from policies.services.documents import parts
+from policies.services.parties.earlier import as_of, insured_name_at
 from policies.services.remesas.payment_terms import pay_by, pool_iban
 from policies.services.sums import totals
 
@@ -28,12 +29,12 @@ def remesa_document(title: str, remesa: Remesa, blocks: Iterable[pdf.Block]) -> 
         reference=remesa.reference,
         subtitle=remesa.line,
         watermark=parts.watermark(remesa.line, remesa.get_state_display() if lapsed else ""),
-        footer=f"{title} · {remesa.tomador}",
+        footer=f"{title} · {as_of(remesa.tomador, remesa.entered_at)}",
     )
 
 
 def remesa_facts(remesa: Remesa) -> pdf.Block:
-    tomador, colectivo = remesa.tomador, remesa.colectivo
+    tomador, colectivo = as_of(remesa.tomador, remesa.entered_at), remesa.colectivo
     return parts.facts(
         [
             (_("Tomador"), tomador.name),
@@ -119,7 +120,7 @@ def remesa_list(remesa: Remesa, applications: QuerySet[Application]) -> pdf.Docu
 def _rows(remesa: Remesa, applications: QuerySet[Application]) -> Iterator[list[object]]:
     labels = {state.value: str(state.label) for state in Application.State}
     for pk, nif, name, state, count, *amounts in applications.values_list(
-        "pk", "nif", "insured__name", "state", "parcel_count", *_COLUMNS
+        "pk", "nif", insured_name_at(remesa.entered_at), "state", "parcel_count", *_COLUMNS
     ):
         shown = [format_units(units, remesa.currency) for units in amounts]
         yield [Application.reference_of(pk), nif, name, labels[state], count, *shown]

@@ -1,0 +1,1 @@
+"""An acta of any method that is served, reopened or withdrawn."""
