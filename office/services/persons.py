@@ -110,6 +110,10 @@ def standing_controls(login: User) -> QuerySet[LoginControl]:
     return login.controls.filter(until=None).exclude(since=None).select_related("entered_by")
 
 
+def may_vouch(by: User, login: User) -> bool:
+    return by.has_role(Role.MANAGER) and not Persons().may_be_one(by, login.pk)
+
+
 @transaction.atomic
 def vouch_for(*, user: User, by: User | None) -> None:
     """Make a login independent, on the word of someone who has met its owner.
@@ -120,7 +124,7 @@ def vouch_for(*, user: User, by: User | None) -> None:
     latest = standing_controls(user).order_by("since").last()
     if latest is None:
         raise Refusal(_("This login is already independent."))
-    if by and (not by.has_role(Role.MANAGER) or Persons().may_be_one(by, user.pk)):
+    if by and not may_vouch(by, user):
         raise Refusal(_("Only a manager who has had no hand in this login can vouch for it."))
     own = audit.history(user).filter(action=PASSWORD_CHANGED, user=user, at__gte=latest.since)
     if not own.exists():

@@ -90,7 +90,11 @@ def edit_user(request: HttpRequest, pk: int) -> HttpResponseBase:
         back="office:users",
         crumbs=[(_("Users"), "office:users")],
         template="office/user.html",
-        context={"account": user, "controls": persons.standing_controls(user)},
+        context={
+            "account": user,
+            "controls": persons.standing_controls(user),
+            "may_vouch": persons.may_vouch(by, user),
+        },
         user=user,
         by=by,
     )

@@ -56,19 +56,20 @@ def own_accounts(batch: PayoutBatch, part: Involvement) -> Topic:
 def _new_accounts(batch: PayoutBatch) -> Topic:
     """A step taken lately, or an account that follows another in which the payee was paid."""
     recent = steps_of(batch).filter(entered_at__gte=batch.entered_at - LATELY)
-    paid = Transfer.objects.filter(state=Transfer.State.PAID, tomador=OuterRef("tomador"))
-    paid = paid.filter(nif=OuterRef("nif"))
-    moved = Exists(paid) & ~Exists(paid.filter(iban=OuterRef("iban")))
+    paid = Transfer.objects.filter(state=Transfer.State.PAID)
+    moved = batch.transfers.filter(
+        Exists(paid.filter(nif=OuterRef("nif"))), ~Exists(paid.filter(iban=OuterRef("iban")))
+    )
     rows = batch.transfers.alias(account=ACCOUNT)
-    rows = rows.filter(Q(account__in=recent.values("account")) | moved)
+    rows = rows.filter(Q(account__in=recent.values("account")) | Q(pk__in=moved.values("pk")))
     return _of_transfers(_("Accounts new or changed lately"), rows, _last_steps)
 
 
 def _shared_accounts(batch: PayoutBatch) -> Topic:
     """Among this batch's payees, those paid before, and those for whom it was entered."""
     own = batch.transfers.exclude(iban="")
-    payees = Transfer.objects.filter(iban__in=own.values("iban"))
-    payees = payees.exclude(state=Transfer.State.DROPPED).values("iban")
+    alike = Transfer.objects.filter(iban__in=own.values("iban"))
+    payees = alike.exclude(state=Transfer.State.DROPPED).values("iban")
     paid = payees.annotate(n=Count("nif", distinct=True)).filter(n__gt=1)
     holders = steps_of(batch).exclude(nif="").values("account")
     entered = holders.annotate(n=Count("nif", distinct=True)).filter(n__gt=1)
@@ -77,12 +78,14 @@ def _shared_accounts(batch: PayoutBatch) -> Topic:
 
 
 def _last_steps(transfers: list[Transfer]) -> dict[str, str]:
+    """For each account, each person's latest step of each kind."""
     accounts = [each.iban or each.nif for each in transfers]
     steps = AccountStep.objects.filter(account__in=accounts).select_related("entered_by")
-    found: dict[str, dict[str, str]] = {}
+    found: dict[str, dict[object, str]] = {}
     for step in steps.order_by("pk"):
         who, day = step.entered_by or _("Automatic"), format_date(localdate(step.entered_at))
-        found.setdefault(step.account, {})[step.kind] = f"{step.get_kind_display()}: {who}, {day}"
+        told = f"{step.get_kind_display()}: {who}, {day}"
+        found.setdefault(step.account, {})[step.kind, step.entered_by_id] = told
     return {account: " · ".join(kinds.values()) for account, kinds in found.items()}
 
 

@@ -116,7 +116,7 @@ def test_transfers_to_the_approvers_accounts_are_left_out_with_the_reason(
     batch = prepare()
     client.force_login(manager)
     page = client.get(reverse("claims:approve_batch", args=[batch.pk])).text
-    assert "135.000" in page and "un solo gerente" not in page
+    assert "135.000" in page and "un solo directivo" not in page
     assert (approve_alone(batch, manager).amount, batch.left_out) == (108_000, 135_000)
     assert "intervino en sus cuentas" in client.get(batch.get_absolute_url()).text
     transfer = approve(prepare(), by=second).transfers.get(paid_to="assignee")
@@ -148,7 +148,7 @@ def test_a_single_manager_pays_by_giving_a_reason_and_others_are_told(
     client.post(reverse("policies:decide_iban", args=["tomador", tomador.pk]), confirming)
     batch = prepare(by=set_up(manager))
     url = reverse("claims:approve_batch", args=[batch.pk])
-    assert all("un solo gerente" in client.get(page).text for page in ("/", url))
+    assert all("un solo directivo" in client.get(page).text for page in ("/", url))
     assert "alone" in client.post(url, {"paid_on": "20/11/1993"}).context["form"].errors
     with django_capture_on_commit_callbacks(execute=True):
         client.post(url, {"paid_on": "20/11/1993", "alone": "Llamé al banco"})

@@ -54,7 +54,9 @@ def test_a_doubled_price_waits_for_a_manager_who_did_not_make_it(
     assert client.post(url, seen | {"decision": "refuse", "reason": "No"}).status_code == 200
     settle()
     assert Claim.objects.get().settled == 216_000
-    assert [topic.title for topic in review.topics(prepare())] == ["Figures raised after signing"]
+    batch = prepare()
+    assert (batch.amount, batch.netted) == (211_230, 4770)
+    assert [topic.title for topic in review.topics(batch)] == ["Figures raised after signing"]
 
 
 def test_a_refusal_puts_back_every_change_since_the_rise(hailed, settle, staff, manager):
