@@ -38,7 +38,7 @@ class SheetChecker:
         # Given for every appraisal that the sheet corrects.
         self.reason = _("appraisal sheet")
         self._changes, self._indemnities = Changes(), IndemnityChanges()
-        self._notices = NoticeReader(remarks, self._changes, today)
+        self._notices = NoticeReader(remarks, today, self._changes)
         self._pasts: dict[int, AppraisalPast] = {}
         self._parcels = 0
         sheet, others = remarks.sheet, (*PLACE_KEYS, *LOSS_KEYS)
@@ -107,7 +107,7 @@ class SheetChecker:
             figures = merger.figures(figures)
         elif file.figures["harvested_on"]:
             self._note_harvest(plot, figures)
-        notices = self._notices.read(plot, figures, past.sheets if past else None, plan)
+        notices = self._notices.read(plot, figures, plan, past.sheets if past else None)
         losses = [
             LossFinding(notices[row.row], row.lost_kg, *parts.get(row.row, _WHOLE_PARCEL), row.row)
             for row in rows

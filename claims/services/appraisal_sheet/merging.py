@@ -11,7 +11,7 @@ from claims.services.appraisals import LossFinding, ParcelFindings
 from claims.services.appraisals.findings import PARCEL_DAYS
 from claims.services.appraisals.sheet_history import AppraisalPast, loss_cell
 from claims.services.notices.admission import counts_if_harvested
-from common.merging import Ruling
+from common.merging import Ruling, as_text
 from common.sheets import Remarks
 from common.sheets.outcome import CellChange, Changes, why_kept
 
@@ -40,6 +40,7 @@ class FindingsMerger:
         self._past, self._remarks, self._changes = past, remarks, changes
         self._kept: set[Ruling] = set()
         self._insists = insists
+        self._has_new_figures = False
 
     def figures(self, given: dict[str, Any]) -> dict[str, Any]:
         """Those that will stand."""
@@ -110,6 +111,8 @@ class FindingsMerger:
                 self._keep(change, key, ruling, why)
                 return False
             self._changes.apply(change)
+        if key not in PARCEL_DAYS and sheets.is_known and sheets.last(cell) != as_text(given):
+            self._has_new_figures = True
         sheets.note(cell, given)
         return True
 
@@ -157,8 +160,7 @@ class FindingsMerger:
         sheets = self._past.sheets
         if agreed and self._agreement == Agreement.PENDING:
             said_before = sheets.last("agreed") if sheets.is_known else self._past.has_actas
-            is_news = sheets.is_known and sheets.has_news
-            if self._kept or (said_before and not is_news):
+            if self._kept or (said_before and not self._has_new_figures):
                 return False
             file, header = self._file, self._remarks.header("agreed")
             self._changes.apply(

@@ -36,8 +36,8 @@ _INCOMPLETE = Notice.State.INCOMPLETE.value
 class NoticeReader:
     """Turns rows into notices, and keeps its counts across the chunks of one sheet."""
 
-    def __init__(self, remarks: Remarks, changes: Changes, today: date) -> None:
-        self.remarks, self._changes, self.today = remarks, changes, today
+    def __init__(self, remarks: Remarks, today: date, changes: Changes | None = None) -> None:
+        self.remarks, self._changes, self.today = remarks, changes or Changes(), today
         self._may_name = remarks.sheet.has("notice")
         # Of the chunk in hand.
         self.dropped = DroppedNotices()
@@ -46,7 +46,11 @@ class NoticeReader:
         self._causes: dict[tuple[int, str], str | Problem] = {}
 
     def read(
-        self, plot: ParcelRows, figures: Mapping[str, Any], sheets: SheetHistory | None, plan: Plan
+        self,
+        plot: ParcelRows,
+        figures: Mapping[str, Any],
+        plan: Plan,
+        sheets: SheetHistory | None = None,
     ) -> dict[int, int]:
         """Add the plot's notices to its file and to the plan. `sheets` is its appraisal's history.
 

@@ -5,6 +5,7 @@ import pytest
 
 from claims.models import Appraisal, Claim, Dispute, Loss, Notice
 from claims.services import disputes
+from claims.services.actas.reopening import reopen_acta, withdraw_appraisal
 from claims.services.appraisals import LossFinding
 from claims.services.appraisals.actas import record_answer
 from claims.services.notices.corrections import correct_notice, withdraw_notice
@@ -162,6 +163,20 @@ def test_only_the_cells_that_the_author_changed_are_applied(member, load, apprai
     assert Appraisal.objects.get().agreement == "pending"
     load(HAIL | {KILOS: "5000", HARVEST: ""})
     assert settled() == 134_100
+
+
+@pytest.mark.parametrize("from_release", [False, True])
+def test_a_reopened_or_withdrawn_appraisal_stays_so(member, load, from_release):
+    load(HAIL)
+    reopen_acta(appraisal=Appraisal.objects.get(), reason="No firmó", **NOW)
+    if from_release:
+        forget_sheets()
+    assert load(HAIL)["same"] == 1
+    withdraw_appraisal(appraisal=Appraisal.objects.get(), reason="Otra parcela", **NOW)
+    assert cells(load(HAIL)["warnings"]) == [(2, "Nº parcela")]
+    assert not Loss.objects.exists()
+    load(HAIL | {NAMED: Notice.objects.get().reference})
+    assert settled() == 108_000
 
 
 def test_naming_the_notice_goes_back_to_an_earlier_figure(member, load):
