@@ -13,9 +13,11 @@ from common.formats import format_date
 from office.models import User
 from office.services import audit
 from policies.models import Application, Remesa
+from policies.services.declarations.corrections import correcting
 from policies.services.declarations.states import DEFERRED, SENT, UNPAID
 from policies.services.locks import lock_tomador
 from policies.services.payments.clearing import put_in_force
+from policies.services.payments.cover import watched_by_payment
 from policies.services.payments.netting import net_premium
 from policies.services.remesas.balances import premium_owed
 from policies.services.remesas.debts import refresh
@@ -30,16 +32,19 @@ def can_defer(remesa: Remesa) -> bool:
 
 
 @transaction.atomic
-def defer_payment(*, remesa: Remesa, until: date, by: User | None) -> None:
+def defer_payment(
+    *, remesa: Remesa, until: date, by: User | None, today: date | None = None
+) -> None:
     """Put the unpaid applications in force from their signing day. Again, it moves the day."""
     lock_tomador(remesa.tomador_id)
     if not can_defer(remesa):
         raise Refusal(_("This remesa has nothing unpaid whose terms allow deferred payment."))
     if until < remesa.booked_on:
         raise Refusal(_("The agreed day cannot come before the signing."), "until")
-    remesa.applications.filter(DEFERRED).update(deferred_until=until)
-    put_in_force(remesa.applications.filter(SENT), paid_on=None, by=by, deferred_until=until)
-    refresh(remesa)
+    with correcting(watched_by_payment([remesa]), today=today or remesa.booked_on, by=by):
+        remesa.applications.filter(DEFERRED).update(deferred_until=until)
+        put_in_force(remesa.applications.filter(SENT), paid_on=None, by=by, deferred_until=until)
+        refresh(remesa)
     audit.record(by, gettext_noop("Payment deferred until %(day)s"), remesa, day=format_date(until))
 
 

@@ -118,7 +118,9 @@ def defer(request: HttpRequest, pk: int) -> HttpResponseBase:
     return form_page(
         request,
         DeferralForm,
-        lambda data: defer_payment(remesa=remesa, by=signed_in(request), **data),
+        lambda data: defer_payment(
+            remesa=remesa, today=timezone.localdate(), by=signed_in(request), **data
+        ),
         title=_("Defer the payment"),
         intro=_(
             "The applications come into force from their signing day. "
