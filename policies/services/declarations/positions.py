@@ -97,7 +97,7 @@ _PAID_ON, _CAPITAL, _PAYABLE = _("Payment day"), _("Insured capital"), _("Premiu
 
 def positions(application_ids: Iterable[int]) -> dict[int, Position]:
     """The positions of these applications, with what each of `POSITION_PARTS` adds."""
-    found = {}
+    found: dict[int, Position] = {}
     for ids in chunks(application_ids):
         found.update(_own(ids))
         for part in wired("POSITION_PARTS"):
