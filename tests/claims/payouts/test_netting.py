@@ -11,10 +11,13 @@ from claims.services.payouts.owed import held_payees
 from common.errors import Refusal
 from policies.models import Application, Payment, Refund, Remesa
 from policies.services.endorsements.corrections import correct_error
+from policies.services.endorsements.higher_yields import withdraw_after_refusal
+from policies.services.endorsements.requests import refuse_request
 from policies.services.payments.deferral import defer_payment
 from policies.services.payments.reversals import reverse_payment
 from policies.services.remesas import billing
 from policies.services.remesas.balances import premium_balances
+from policies.services.remesas.single_receipt import issue_single_receipt
 from tests.support import invented
 
 pytestmark = pytest.mark.usefixtures("payouts_balance", "refused_in_english")
@@ -162,3 +165,29 @@ def test_netted_premium_that_is_then_paid_goes_back(deferred, pay, settle, pay_o
     assert standing() == (0, 0, 0)
     batch = pay_out(on=invented.TODAY)
     assert (batch.netted, batch.amount) == (0, amount)
+
+
+def test_a_withdrawn_applications_reversal_leaves_no_debt_and_no_refund(
+    capped_vineyard, ask_yield, pay
+):
+    payment, on = pay(capped_vineyard.remesa, on=date(1987, 2, 3)), date(1987, 3, 2)
+    request = ask_yield()
+    refuse_request(request=request, reason="Sin justificar", on=on, **NOW)
+    withdraw_after_refusal(request=request, on=on, **NOW)
+    assert standing() == (0, 7536, 0)
+    reverse_payment(payment=payment, reason="Error", **NOW)
+    assert (standing(), balance(capped_vineyard)) == ((0, 0, 0), 0)
+
+
+def test_a_bonus_lost_at_the_single_receipt_is_taken_from_the_indemnity(
+    close_on, send, insure, notify, appraise, settle, pay_out
+):
+    close_on(date(1993, 5, 7))
+    send(*map(invented.entry, range(20)))
+    (last,) = insure(invented.entry(20))
+    receipt = issue_single_receipt(colectivo=last.colectivo, **NOW)
+    appraise(notify(last), 4000)
+    settle()
+    assert pay_out(on=invented.TODAY).netted == 191
+    receipt.refresh_from_db()
+    assert (receipt.owed, balance(last)) == (0, 0)
