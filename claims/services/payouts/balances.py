@@ -22,7 +22,11 @@ from office.services import audit
 from policies.models import Payee, Refund, Tomador
 from policies.services.declarations.lineage import families
 from policies.services.locks import lock_tomador
-from policies.services.payments.netting import give_back_excess, standing_nettings
+from policies.services.payments.netting import (
+    give_back_excess,
+    refund_paid_set_offs,
+    standing_nettings,
+)
 from policies.services.remesas.balances import billed_on, standing_for
 from policies.services.remesas.billing import issue, set_off_premiums
 
@@ -98,6 +102,7 @@ def follow_facts(application_ids: Collection[int], *, today: date, by: User | No
         if ids := set(claims.values_list("pk", flat=True)):
             lock_claims(ids)
             refresh_claims(ids, on=today, by=by)
+    refund_paid_set_offs(application_ids, on=today, by=by)
 
 
 @transaction.atomic

@@ -158,9 +158,13 @@ def _take_unnamed(account: _Account, amount: int) -> None:
 def _set_premiums(accounts: Collection[_Account]) -> None:
     """Premium is taken only from money that has not left: beyond that it stays on its remesa."""
     ids = {account.application_id for account in accounts}
-    nettings = standing_nettings().filter(application__in=ids).values_list("application")
+    # Nettings are few, so a range of keys finds them sooner than a long list.
+    span = (min(ids, default=0), max(ids, default=0))
+    nettings = standing_nettings().filter(application__pk__range=span).values_list("application")
     owed, netted = premium_owed(ids), dict(nettings.annotate(total=Sum("amount")))
     for account in accounts:
+        if account.application_id not in owed and account.application_id not in netted:
+            continue
         account.netted = netted.get(account.application_id, 0)
         unpaid = max(0, account.indemnity - account.netted - sum(account.had.values()))
         more = min(owed.get(account.application_id, 0), unpaid)

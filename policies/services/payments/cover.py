@@ -58,7 +58,11 @@ def touched_by(remesas: Iterable[Remesa]) -> list[int]:
     remesas = list(remesas)
     own = Application.objects.filter(remesa__in=remesas).values_list("pk", flat=True)
     apart = Adjustment.objects.filter(remesa__in=remesas).exclude(application=None)
-    return [*own, *apart.values_list("application", flat=True)]
+    netted = Payment.objects.filter(remesas__in=remesas).exclude(application=None)
+    return [
+        *own,
+        *(pk for rows in (apart, netted) for pk in rows.values_list("application", flat=True)),
+    ]
 
 
 def refund_rest(payment: Payment, remesas: list[Remesa], *, wanted: bool, by: User | None) -> None:
@@ -146,6 +150,8 @@ def _bring_forward(clearing: Clearing, today: date, by: User | None) -> None:
     held = clearing.remesa.payments.filter(unapplied__gt=0, counts_on__lt=clearing.paid_on)
     earlier = list(held.exclude(pk__in=[part.payment_id for part in parts]))
     if not earlier or clearing.applications.filter(state=Application.State.CANCELLED).exists():
+        return
+    if any(part.payment.method == Payment.Method.INDEMNITY for part in parts):
         return
     # A day that no payment gives is one that staff gave to a credit.
     if all(part.payment.counts_on != clearing.paid_on for part in parts):

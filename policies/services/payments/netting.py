@@ -1,20 +1,30 @@
 """Taking the premium that is owed from an indemnity, and giving it back (general condition 6)."""
 
+from collections.abc import Collection
 from datetime import date
 
 from django.db import transaction
 from django.db.models import QuerySet
 from django.utils.translation import gettext_noop
 
+from common.chunks import chunks
 from common.formats import format_units
 from office.models import User
 from office.services import audit
-from policies.models import Allocation, Application, Clearing, Payment, Remesa, Reversal
+from policies.models import (
+    Adjustment,
+    Application,
+    Clearing,
+    Payment,
+    Refund,
+    Remesa,
+    Reversal,
+)
 from policies.services.declarations.states import DEFERRED
 from policies.services.locks import lock_tomador
-from policies.services.payments.clearing import clear
+from policies.services.payments.clearing import clear, undo_clearing
 from policies.services.remesas.balances import RemesaPart, premium_balances
-from policies.services.remesas.billing import issue, set_off_premiums
+from policies.services.remesas.billing import issue, raise_refund, set_off_premiums
 from policies.services.remesas.debts import debt_of, refresh
 from policies.services.sums import total
 
@@ -75,6 +85,23 @@ def _apply_funds(remesa: Remesa, on: date, by: User | None) -> None:
         refresh(*debt.remesas)
 
 
+def refund_paid_set_offs(application_ids: Collection[int], *, on: date, by: User | None) -> None:
+    """Refund after all what was set off against a remesa that has then been paid in full."""
+    set_offs = Adjustment.objects.filter(reason=Adjustment.Reason.SET_OFF)
+    for chunk in chunks(application_ids):
+        lowered = set_offs.filter(application__in=chunk, payable__lt=0).values("remesa")
+        overpaid = Remesa.objects.filter(pk__in=lowered, owed=0, payments__unapplied__gt=0)
+        for remesa in overpaid.distinct().order_by("pk"):
+            debt = debt_of([remesa])
+            left = -total(set_offs.filter(remesa=remesa), "payable")
+            left -= total(Refund.objects.filter(payment__remesas=remesa, payment__reversal=None))
+            for payment in () if debt.owed else debt.funds:
+                if (amount := min(left, payment.unapplied)) > 0:
+                    day = max(on, payment.booked_on)
+                    raise_refund(payment, amount, reason=Refund.Reason.ADJUSTMENT, on=day, by=by)
+                    left -= amount
+
+
 def standing_nettings() -> QuerySet[Payment]:
     """The premiums taken from indemnities and not given back."""
     return Payment.objects.filter(application__isnull=False, reversal=None)
@@ -108,11 +135,8 @@ def _balance(application_id: int) -> int:
 
 
 def _reverse(payment: Payment, on: date, by: User | None) -> None:
-    for clearing in Clearing.objects.filter(allocations__payment=payment, undone=False):
-        amount = -total(clearing.allocations.all())
-        issue(Allocation, payment, on=on, by=by, clearing=clearing, payment=payment, amount=amount)
-        clearing.undone = True
-        clearing.save(update_fields=["undone"])
+    for clearing in list(Clearing.objects.filter(allocations__payment=payment, undone=False)):
+        undo_clearing(clearing, on=on, by=by)
         own = Application.objects.filter(pk=payment.application_id or 0, remesa=clearing.remesa)
         own.exclude(deferred_until=None).update(paid_on=None, clearing=None)
     issue(Reversal, payment, on=on, by=by, payment=payment, amount=payment.amount, recoverable=0)

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
 from typing import Any, NamedTuple
 
-from django.db.models import F, Q, QuerySet, Sum
+from django.db.models import Exists, F, OuterRef, Q, QuerySet, Sum
 
 from common.chunks import chunks
 from policies.models import Adjustment, Allocation, Application, ReceiptShare, Refund, Remesa
@@ -72,12 +72,15 @@ def premium_balances(application_ids: Iterable[int]) -> dict[int, PremiumBalance
 
 def premium_owed(application_ids: Iterable[int]) -> dict[int, int]:
     """What an indemnity must make good, for each application in force that owes any premium."""
-    owed = {}
+    owed, own = {}, Q(application=OuterRef("pk"))
+    doubtful = (
+        Q(paid_on=None)
+        | Exists(Adjustment.objects.filter(own, remesa__owed__gt=0))
+        | Exists(ReceiptShare.objects.filter(own, receipt__owed__gt=0))
+        | Q(granted_yield_kg_ha__isnull=False)
+    )
     for chunk in map(set, chunks(application_ids)):
         in_force = Application.objects.filter(pk__in=chunk, state=State.IN_FORCE)
-        doubtful = Q(paid_on=None) | Q(origin__isnull=False)
-        if billed := billed_on(Q(owed__gt=0), chunk):
-            doubtful |= Q(pk__in=billed)
         balances = premium_balances(in_force.filter(doubtful).values_list("pk", flat=True))
         owed |= {pk: each.owed for pk, each in balances.items() if each.owed}
     return owed

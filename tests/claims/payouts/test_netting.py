@@ -85,6 +85,9 @@ def test_a_reversal_nets_the_refund_of_what_it_had_paid(insure, pay):
     assert standing() == (0, 7155, 0)
     reverse_payment(payment=payment, reason="Error", **NOW)
     assert standing() == (0, 2385, 0)
+    again = pay(payment.remesas.get(), amount=4770, on=AUGUST)
+    assert standing() == (0, 7155, 0)
+    reverse_payment(payment=again, reason="Error", **NOW)
     reverse_payment(payment=Payment.objects.earliest("pk"), reason="Error", **NOW)
     assert (standing(), balance(application)) == ((2385, 0, 0), 2385)
 
@@ -132,7 +135,7 @@ def test_a_rise_is_taken_from_the_indemnity_once_and_given_back(
 ):
     (application,) = insure(invented.entry())
     resize(application, 20)
-    appraise(notify(application), 4000)
+    appraise(notify(application), 4000, expected_kg=10_000)
     settle()
     batch = pay_out()
     assert (batch.netted, batch.amount, standing()) == (4770, 108_000 - 4770, (0, 0, 0))

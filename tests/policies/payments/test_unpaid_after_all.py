@@ -33,7 +33,9 @@ def void(remesa):
 def outstanding():
     """What remesas owe, and the refunds that are due."""
     owed = Remesa.objects.exclude(owed=0).order_by("pk").values_list("owed", flat=True)
-    return list(owed), list(Refund.objects.filter(state="due").values_list("amount", flat=True))
+    return list(owed), list(
+        Refund.objects.filter(state="due").order_by("pk").values_list("amount", flat=True)
+    )
 
 
 @pytest.fixture
@@ -57,10 +59,12 @@ def test_a_void_member_gets_no_bonus_back_unless_restored(early, pay):
     assert (owed, sum(refunds)) == ([], 20 * 191)
 
 
-def test_the_refund_is_held_until_the_premium_comes_after_all(early, pay):
+def test_the_refund_is_netted_until_the_premium_comes_after_all(early, pay):
     reverse(early)
-    assert [(each.hold, each.amount) for each in held_payees()] == [("unpaid", 20 * 191)]
+    assert outstanding() == ([early.payable - 191], [19 * 191])
+    assert held_payees() == []
     pay(early, amount=early.payable)
+    assert outstanding() == ([], [19 * 191, 191])
     assert held_payees() == []
 
 
