@@ -47,14 +47,14 @@ def _explain(step: Step, currency: Currency) -> ExplainedStep:
         facts["change"] = abs(step.amount - before)
     words = word_facts(facts, currency)
     label_template, template = _STEPS[step.code]
-    if step.code.startswith("loss_") and "kg" not in facts:
-        template = template.replace(", %(kg)s kg", "")
+    # A farm's or a cooperative's loss has no kilos of its own.
+    text = str(template) if "kg" in facts else str(template).replace(", %(kg)s kg", "")
     label = label_template % words
     if "basis" in facts:
         words |= _threshold_words(step)
         label = _with_scope(label, words)
     return ExplainedStep(
-        step.code, step.parcel, label, template % words, step.amount, article(step.article)
+        step.code, step.parcel, label, text % words, step.amount, article(step.article)
     )
 
 

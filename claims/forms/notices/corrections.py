@@ -4,6 +4,7 @@ from typing import Any
 
 from crispy_forms.layout import Layout
 from django import forms
+from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from claims.models import Notice
@@ -18,7 +19,7 @@ class CorrectionForm(Form):
     """What a notice should have said. A parcel is named by its application and its number."""
 
     application = forms.CharField(
-        label=_("Application"),
+        label=capfirst(_("application")),
         max_length=20,
         help_text=_("For another member, give the reference of their application."),
     )
@@ -32,7 +33,7 @@ class CorrectionForm(Form):
         self.owner = owner = notice.claim.application
         said = {name: getattr(notice, name) for name in ("risk", "occurred_on", "notified_on")}
         place = {"application": owner.reference, "number": notice.parcel and notice.parcel.number}
-        super().__init__(*args, initial=said | place, **kwargs)
+        super().__init__(*args, **kwargs | {"initial": said | place})
         terms = owner.version.terms
         causes = {risk.code: risk_label(risk.code, terms) for risk in terms.risks}
         causes.setdefault(OTHER_CAUSE, str(_("Another cause")))

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 from datetime import date
 
 from django.db import transaction
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import BooleanField, Exists, ExpressionWrapper, OuterRef, QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
@@ -24,7 +24,7 @@ def lock_tomadores_of(application_ids: Iterable[int]) -> None:
     lock_owners(Application, application_ids)
 
 
-@transaction.atomic
+@transaction.atomic(savepoint=False)
 def open_claims(application_ids: Collection[int], by: User | None) -> dict[int, int]:
     """Each application's claim, opened if need be. Locks their tomadores, but not the claims."""
     lock_tomadores_of(application_ids)
@@ -51,11 +51,12 @@ def insert_claims(revisions: Mapping[int, int], by: User | None) -> dict[int, in
 def mark_declared(claim_ids: Collection[int]) -> None:
     """An application has a loss declared unless every notice of its claim was withdrawn."""
     own = Notice.objects.filter(claim=OuterRef("pk"))
+    declared = Exists(own.exclude(state=Notice.State.WITHDRAWN)) | ~Exists(own)
     rows = Claim.objects.filter(pk__in=list(claim_ids)).values_list(
         "application", "application__loss_declared",
-        Exists(own.exclude(state=Notice.State.WITHDRAWN)) | ~Exists(own),
+        ExpressionWrapper(declared, BooleanField()),
     )  # fmt: skip
-    wrong = [(pk, bool(declared)) for pk, stored, declared in rows if stored != declared]
+    wrong = [(pk, right) for pk, stored, right in rows if stored != right]
     update_rows(Application, ("loss_declared",), wrong)
 
 
