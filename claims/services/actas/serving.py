@@ -54,7 +54,7 @@ def serve_acta(
         raise Refusal(_("It cannot have been served in the future."), "served_on")
     day, terms = timezone.localdate(served_at), claim.application.version.terms
     notices = claim.notices.filter(
-        state=Notice.State.APPRAISED, parcel=of_parcel and of_parcel.parcel_id
+        state=Notice.State.APPRAISED, parcel=of_parcel.parcel_id if of_parcel else None
     )
     earliest = appraisal.appraised_on or notices.aggregate(day=Max("notified_on"))["day"]
     refuse_any(

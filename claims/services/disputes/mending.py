@@ -75,7 +75,6 @@ def withdraw_demand(*, dispute: Dispute, reason: str, today: date, by: User | No
 
 
 def _drop_demand(dispute: Dispute) -> None:
-    dispute.demanded_of = ""
-    dispute.demanded_on = dispute.name_by = dispute.lapsed_on = None
-    dispute.save()
+    stored = Dispute.objects.filter(pk=dispute.pk)
+    stored.update(demanded_of="", demanded_on=None, name_by=None, lapsed_on=None)
     deadlines.refresh(Claim, [dispute.claim_id])

@@ -1,5 +1,7 @@
 """A party's earlier details, and reissuing their papers with a corrected name."""
 
+from typing import Any
+
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
@@ -19,7 +21,7 @@ from policies.services.parties.earlier import former_names, reissue_papers
 @allow(Role.STAFF)
 def reissue(request: HttpRequest, pk: int, model: type[Insured | Tomador]) -> HttpResponseBase:
     user, today = signed_in(request), timezone.localdate()
-    party = get_object_or_404(model.objects.visible_to(user), pk=pk)
+    party: Any = get_object_or_404(model.objects.visible_to(user), pk=pk)
     return form_page(
         request,
         ReissueForm,

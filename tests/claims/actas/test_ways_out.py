@@ -21,6 +21,7 @@ from tests.support import cooperatives as coop
 from tests.support import field, invented
 from tests.support.html_forms import form_data
 from tests.support.invented import TODAY
+from tests.support.sheet_commands import import_appraisals, saved_as_csv
 
 NOW = {"today": TODAY, "by": None}
 DAY = date(1993, 8, 1)
@@ -137,9 +138,10 @@ def test_a_revision_on_screen_is_kept_once_its_effect_is_confirmed(notice, clien
         f"lost_{notice.pk}_0": "4000",
         "reason": "Recuento",
         "appraised_on": "1/8/1993",
+        "unit": "kg",
     }
     shown = client.post(url, data)
-    assert total(notice) == 54_000
+    assert (shown.context["form"].errors, total(notice)) == ({}, 54_000)
     client.post(url, data | {"confirm": shown.context["seal"]})
     assert total(notice) == 108_000
 
@@ -193,3 +195,19 @@ def test_a_stopped_run_is_abandoned_for_good(notice):
     assert not SettlementRun.objects.filter(finished_at=None)
     with pytest.raises(Refusal):
         runs.resume_run(run=run, by=None)
+
+
+@pytest.mark.parametrize("undo", [reopen_acta, withdraw_appraisal])
+def test_the_same_sheet_again_does_not_bring_back_what_was_taken_back(insure, tmp_path, undo):
+    insure(invented.entry())
+    row = {
+        "NIF": invented.nif(0), "Modalidad": "A", "Nº parcela": "1", "Riesgo": "Pedrisco",
+        "Fecha siniestro": "10/07/1993", "Fecha aviso": "12/07/1993", "Pérdida (kg)": "4000",
+        "Producción esperada (kg)": "10000", "Conforme": "Sí",
+    }  # fmt: skip
+    sheet = saved_as_csv(tmp_path, [row])
+    import_appraisals(sheet)
+    undo(appraisal=Appraisal.objects.get(), reason="Error", **NOW)
+    left = Appraisal.objects.values().get()
+    import_appraisals(sheet)
+    assert Appraisal.objects.values().get() == left

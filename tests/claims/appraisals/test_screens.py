@@ -123,7 +123,9 @@ def test_a_signed_acta_asks_for_the_reason(client, notice, appraise):
     appraise(notice, 2000)
     data = typed(notice, "3000", revision=1)
     assert list(client.post(url("appraise", notice), data).context["form"].errors) == ["reason"]
-    client.post(url("appraise", notice), data | {"reason": "Recuento"})
+    data |= {"reason": "Recuento"}
+    seal = client.post(url("appraise", notice), data).context["seal"]
+    client.post(url("appraise", notice), data | {"confirm": seal})
     assert Appraisal.objects.get().agreement == "pending"
 
 
