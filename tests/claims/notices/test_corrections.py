@@ -30,7 +30,7 @@ def test_a_notice_on_the_wrong_member_moves_and_its_money_is_recovered(
     url = reverse("claims:correct_notice", args=[wrong.pk])
     sent = {"number": 1, "risk": "pedrisco", "reason": "Es de su hermano"}
     sent |= dict.fromkeys(("occurred_on", "notified_on"), "10/07/1993")
-    assert "application" in client.post(url, sent | {"application": "P-9"}).context["form"].errors
+    assert "application" in client.post(url, sent | {"application": "P-0"}).context["form"].errors
     sent["application"] = other.reference
     preview = client.post(url, sent)
     assert "108.000" in preview.text
