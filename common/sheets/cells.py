@@ -13,9 +13,11 @@ from django.utils.translation import gettext as _
 
 from common.fields import number_fault
 from common.formats import format_date
+from common.grid.values import DAY_ZERO
 from common.identifiers import clean_iban, clean_nif
 from common.parsing import FIRST_YEAR, MAX_DIGITS, parse_day, read_number, shorten
 from common.sheets.columns import NUMERIC, Column, Kind
+from common.sheets.shown import SHOWN, as_shown
 from common.text import fold
 
 _REMEMBERED_CELLS = 20_000
@@ -24,7 +26,6 @@ _PROTECTED_TEXT = re.compile(r"'('*[=+\-@].*)|=\"([^\"]*)\"")
 _STORED_WHOLE = re.compile(r"(\d+)[.,]00?", re.ASCII)
 _UNIT_IN_CELL = re.compile(r"^€ ?| ?(?:kg/ha|has?|kgs?|(?:€|eur|pta?s?\.?)(?:/kg)?|%)\.?$", re.I)
 _SERIAL = re.compile(r"([2-6]\d{4})(?:[.,]\d+)?", re.ASCII)  # 1954 to 2091.
-_SERIAL_ZERO = date(1899, 12, 30)
 _COMPACT_ISO = re.compile(r"((?:19|20)\d\d)(0\d|1[0-2])(\d\d)", re.ASCII)
 _SHEET_ERROR = re.compile(r"#[¡¿]?(N/[AD]|REF!|DIV/0!|VAL(UE|OR)!|NAME\?|NOMBRE\?|NUM!)|#{3,}")
 _NO_VALUE = ("-", "–", "—")
@@ -70,6 +71,7 @@ class CellReader(dict[Any, Any]):
     def __init__(self, column: Column, is_text: bool, file_mark: Callable[[], str | None]) -> None:
         self.column = column
         self.doubtful = False
+        self.day_zero = DAY_ZERO
         self._is_text = is_text
         self._file_mark = file_mark
         self._choices = {fold(str(choice)): str(choice) for choice in column.choices}
@@ -90,6 +92,9 @@ class CellReader(dict[Any, Any]):
         return value
 
     def _read(self, cell: Any) -> Any:
+        unit = ""
+        if isinstance(cell, SHOWN):
+            cell, unit = as_shown(cell, self.column)
         column, text = self.column, cell_text(cell)
         if text[:1] in "'=" and self._is_text and (quoted := _PROTECTED_TEXT.fullmatch(text)):
             text = quoted[1] or quoted[2]
@@ -102,9 +107,9 @@ class CellReader(dict[Any, Any]):
         if text[0] == "#" and _SHEET_ERROR.fullmatch(text):
             raise ValueError(_("The cell holds the error %(value)s.") % {"value": shorten(text)})
         if column.kind in NUMERIC:
-            return self._number(text, typed=not isinstance(cell, int | float))
+            return self._number(f"{text} {unit}".strip(), typed=not isinstance(cell, int | float))
         if column.kind == Kind.DATE:
-            return _day(cell, text)
+            return _day(cell, text, self.day_zero)
         value = self._convert(text) if self._convert else text
         return self._checked(value) if isinstance(value, str) else value
 
@@ -122,7 +127,7 @@ class CellReader(dict[Any, Any]):
         return text
 
     def _number(self, text: str, *, typed: bool) -> Decimal | int:
-        comma, point = readings(text) if typed else (None, read_number(text, "."))
+        comma, point = readings(text) if typed else (None, readings(text)[1])
         value = point if comma is None else comma
         if value is None:
             raise ValueError(_("“%(value)s” is not a number.") % {"value": shorten(text)})
@@ -162,13 +167,13 @@ def plain_number(value: Decimal, mark: str) -> str:
     return whole + mark + fraction if fraction else whole
 
 
-def _day(cell: Any, text: str) -> date:
+def _day(cell: Any, text: str, day_zero: date) -> date:
     if isinstance(cell, date) and cell.year > FIRST_YEAR:
         return cell.date() if isinstance(cell, datetime) else cell
     if isinstance(cell, date):
         raise ValueError(_("The cell holds a small number formatted as a date."))
     if serial := _SERIAL.fullmatch(text):
-        return _SERIAL_ZERO + timedelta(int(serial[1]))
+        return day_zero + timedelta(int(serial[1]))
     compact = _COMPACT_ISO.fullmatch(text)
     return parse_day("-".join(compact.groups()) if compact else text)
 

@@ -41,6 +41,8 @@ class Column:
     _: KW_ONLY
     may_be_blank: bool = False
     large_figures: bool = False
+    shared: bool = False  # Merged down, a price holds for each row; kilos count once.
+    shown_places: int | None = None  # As `places`, where the caller refuses the excess itself.
     max_length: int | None = None
     min_value: Decimal | int | None = None
     max_value: Decimal | int | None = None

@@ -121,7 +121,9 @@ class Sheet:
             self.problems.append(Problem(_("The sheet has no rows below its header.")))
 
     def cell_reader(self, column: Column) -> CellReader:
-        return CellReader(column, self.table.is_text, lambda: self.decimal_mark)
+        reader = CellReader(column, self.table.is_text, lambda: self.decimal_mark)
+        reader.day_zero = self.table.view.day_zero
+        return reader
 
     def _raw_rows(self) -> Iterator[RawRow]:
         return islice(self.table.rows(), self.header_row, None)

@@ -16,6 +16,7 @@ from common.errors import Refusal
 from common.fields import too_large
 from common.filetypes import detect_kind
 from common.formats import format_size
+from common.grid.values import View
 from common.sheets.text_tables import text_tables
 from common.sheets.workbooks import damaged, protected, workbook_tables
 
@@ -33,6 +34,7 @@ class Table(Protocol):
     height: int  # No fewer than its rows.
     is_text: bool
     ends_mid_line: bool
+    view: View
 
     def rows(self) -> Iterator[list[Any]]: ...
 

@@ -5,13 +5,14 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from django.utils.translation import gettext as _
 
 from common.codepages import single_byte_encoding
 from common.errors import Refusal
 from common.filetypes import wide_encoding
+from common.grid.values import View
 
 _SEPARATORS = ";,\t|"
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[;,\t ]*(?:\r\n|\r|\n)', re.IGNORECASE)
@@ -39,6 +40,7 @@ class TextTable:
     ends_mid_line: bool
     name: str = ""
     is_text: bool = True
+    view: View = field(default_factory=View)
 
     def rows(self) -> Iterator[list[str]]:
         text = _open(self.data, self.encoding)

@@ -7,13 +7,14 @@ import sys
 import tempfile
 import weakref
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from django.utils.translation import gettext as _
 
 from common.errors import Refusal
+from common.grid.values import View
 from common.sheets import unpack
 
 _SECONDS_TO_UNPACK = 300
@@ -42,6 +43,7 @@ class WorkbookTable:
     height: int
     start: int
     end: int
+    view: View = field(default_factory=View)
     is_text: bool = False
     ends_mid_line: bool = False
 

@@ -1,0 +1,58 @@
+"""Cells that carry more than a value, and what a table shows beyond its cells.
+
+The cells are tuples, so none equals the bare number and each is quick to look up.
+"""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from decimal import ROUND_HALF_UP, Decimal
+from typing import Any, NamedTuple
+
+DAY_ZERO = date(1899, 12, 30)
+
+
+class Figure(NamedTuple):
+    """A number whose format changes what is seen."""
+
+    value: float  # At the size shown: 25 for 25 %.
+    places: int | None = None  # The decimals shown, if that hides some.
+    unit: str = ""  # The format's own words: "%", "€", "kg/ha".
+    code: str = ""  # As shown, if the format pads or splits the digits: "007".
+    held: float | None = None  # What is stored, if it shows in thousands and does not say so.
+
+    def number(self, most_places: int | None = None) -> Decimal:
+        """In full, or as shown if it has more than `most_places` decimals."""
+        exact = Decimal(f"{self.value:.15g}")
+        if self.places is None or most_places is None or exact == round(exact, most_places):
+            return exact
+        return exact.quantize(Decimal(1).scaleb(-self.places), ROUND_HALF_UP)
+
+    def __str__(self) -> str:
+        return self.code or f"{self.number(0):f} {self.unit}".strip()
+
+
+class Unreadable(NamedTuple):
+    """An error such as #N/A or, with no `error`, a formula that was never worked out."""
+
+    error: str = ""
+
+    def __str__(self) -> str:
+        return self.error or "=?"
+
+
+class Repeated(NamedTuple):
+    """A number merged down, on the rows below its first. Merged text and dates simply repeat."""
+
+    cell: Any
+
+    def __str__(self) -> str:
+        return str(self.cell).removesuffix(".0")
+
+
+class View(NamedTuple):
+    """Rows and columns count from 0. `spans` gives the height and width of the top rows' merges."""
+
+    spans: Mapping[tuple[int, int], tuple[int, int]] = {}
+    hidden_rows: Sequence[range] = ()
+    hidden_columns: Sequence[range] = ()
+    day_zero: date = DAY_ZERO
