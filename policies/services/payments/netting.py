@@ -143,5 +143,5 @@ def _reverse(payment: Payment, on: date, by: User | None) -> None:
     payment.state, payment.unapplied = Payment.State.REVERSED, 0
     payment.save(update_fields=["state", "unapplied"])
     shown = format_units(payment.amount, payment.currency)
-    for subject in (payment.application, payment):
+    for subject in filter(None, (payment.application, payment)):
         audit.record(by, _GIVEN_BACK, subject, amount=shown)

@@ -72,7 +72,8 @@ def premium_balances(application_ids: Iterable[int]) -> dict[int, PremiumBalance
 
 def premium_owed(application_ids: Iterable[int]) -> dict[int, int]:
     """What an indemnity must make good, for each application in force that owes any premium."""
-    owed, own = {}, Q(application=OuterRef("pk"))
+    owed: dict[int, int] = {}
+    own = Q(application=OuterRef("pk"))
     doubtful = (
         Q(paid_on=None)
         | Exists(Adjustment.objects.filter(own, remesa__owed__gt=0))
@@ -123,9 +124,9 @@ def _balances(ids: set[int]) -> dict[int, PremiumBalance]:
     shares = summed(ReceiptShare.objects.all(), "application", "receipt", "payable")
     netted = summed(Allocation.objects.all(), "payment__application", "clearing__remesa", "amount")
     rows = Application.objects.filter(pk__in=ids).exclude(state=State.REPLACED)
-    applications = list(rows.values_list("pk", "state", "remesa", "payable", "paid_on", named=True))
+    applications = list(rows.values_list("pk", "state", "remesa", "payable", "paid_on"))
     remesas = _Remesas(
-        {each.remesa for each in applications if each.remesa}.union(
+        {own for _pk, _state, own, *_rest in applications if own}.union(
             *changes.values(), *shares.values()
         )
     )
