@@ -1,7 +1,7 @@
 from claims.models.actas import Acta, ServedActa
 from claims.models.appraisals import Appraisal, Loss
 from claims.models.batches import BatchFile, BatchItem, PaidTo, PayoutBatch, Transfer
-from claims.models.checks import BooksCheck
+from claims.models.checks import BooksCheck, Explanation
 from claims.models.claims import Claim
 from claims.models.closes import Close
 from claims.models.cooperatives import CostsActa, CostsAppraisal, LossEstimate, MemberResult
@@ -36,6 +36,7 @@ __all__ = [
     "DocumentRequest",
     "Expert",
     "ExpertReport",
+    "Explanation",
     "Inspection",
     "Loss",
     "LossEstimate",

@@ -152,6 +152,10 @@ class Notice(Entered):
     rejection_limit = models.DateField(_("day that decided the rejection"), null=True, blank=True)
     ground_known_on = models.DateField(_("ground known on"), null=True, blank=True)
     rejected_on = models.DateField(_("rejected on"), null=True, blank=True)
+    # From a sheet of the first release, which did not ask whether a row repeated a stored loss.
+    unscreened = models.BooleanField(
+        _("may repeat an earlier notice"), default=False, db_default=False, editable=False
+    )
     reinstated = models.BooleanField(_("reinstated by staff"), default=False, db_default=False)
     review = models.CharField(
         _("to review"), max_length=10, choices=Review, blank=True, default="", db_default=""

@@ -11,7 +11,7 @@ from django.core.files.base import ContentFile
 from django.utils import timezone, translation
 from PIL import Image
 
-from claims.models import BatchFile, Claim, Dispute, PayoutBatch, SettlementRun
+from claims.models import BatchFile, Claim, Dispute, Explanation, PayoutBatch, SettlementRun
 from claims.services.actas.serving import serve_acta
 from claims.services.appraisals import LossFinding, record_appraisal
 from claims.services.appraisals.actas import record_answer
@@ -242,3 +242,8 @@ def _background(o):
     send_reminders(on=TODAY)
     rebuild(o.line)
     o.check = check_books(by=o.staff)
+    # Only an office of the first release has a suspicion to explain.
+    Explanation.objects.create(
+        application=o.overpaid.application, code="repeated", detail="S-000001, S-000002",
+        reason="Fueron dos tormentas.", entered_by=o.staff,
+    )  # fmt: skip

@@ -160,6 +160,7 @@ CLAIMS = [
     (POOL, "reversal", "recover_refund"),
     (POOL, "recovery", "undo_recovery"),
     (POOL, "check", "books_check"),
+    (POOL, "application", "entitlement work_out_again explain_difference"),
     (POOL, "line", "closing"),
     (POOL, "close", "closed"),
     (MANAGER, "open_period", "close"),

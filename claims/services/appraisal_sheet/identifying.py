@@ -12,13 +12,13 @@ from claims.models.notices import BY_RULE, WITHDRAWN
 from claims.services.appraisal_sheet.matching import key_of
 from claims.services.appraisals.files import NoticeFacts, ParcelFile
 from claims.services.appraisals.sheet_history import event_cell
+from claims.services.notices.likeness import Told, look_alike
 from common.formats import format_date
 from common.merging import SheetHistory
 from common.sheets import Remarks
 from common.text import fold
 
 Event = tuple[str, date]
-_DAYS_APART = 2
 
 
 class DroppedNotices(NamedTuple):
@@ -146,9 +146,8 @@ def _was_once(notice_id: int, event: Event, sheets: SheetHistory) -> bool:
 
 def _resembles(notice: NoticeFacts, rows: list[Any], file: ParcelFile) -> bool:
     kilos = {loss.lost_kg for loss in file.losses if loss.notice_id == notice.id}
+    stored = Told(notice.occurred_on, notice.notified_on, kilos)
     return any(
-        getattr(row, "lost_kg", None) in kilos
-        or row.notified_on == notice.notified_on
-        or abs((row.occurred_on - notice.occurred_on).days) <= _DAYS_APART
+        look_alike(stored, Told(row.occurred_on, row.notified_on, {getattr(row, "lost_kg", None)}))
         for row in rows
     )

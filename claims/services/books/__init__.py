@@ -1,4 +1,4 @@
-"""Recomputing the books: the ledger from its documents, and those from the records beneath."""
+"""Recomputing the books: the ledger from its documents, and entitlement from the facts."""
 
 from claims.services.books.checking import check_books, differences, worded_differences
 

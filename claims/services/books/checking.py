@@ -2,10 +2,11 @@
 
 import logging
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from typing import NamedTuple
 
+from django.urls import reverse
 from django.utils import timezone
 
 from claims.models import BooksCheck
@@ -13,11 +14,12 @@ from claims.services.books import records
 from claims.services.books.balances import balance_differences
 from claims.services.books.closed import closed_differences
 from claims.services.books.difference import Difference
+from claims.services.books.entitlement import entitlement_differences
 from claims.services.books.entries import document_models, entry_differences
 from common.chunks import Progress
 from common.snapshot import snapshot
 from office.models import User
-from policies.models import LedgerEntry
+from policies.models import Application, LedgerEntry
 from tariffs.models import Line
 
 LISTED_AT_MOST = 1000
@@ -29,6 +31,7 @@ TESTS = (
     records.settlement_differences,
     records.payout_differences,
     closed_differences,
+    entitlement_differences,
 )
 
 logger = logging.getLogger(__name__)
@@ -44,6 +47,11 @@ class WordedDifference(NamedTuple):
     expected: Decimal
     found: Decimal
     currency: str
+    # Only a difference of entitlement has these. `url` is the page where it is put right.
+    nif: str = ""
+    name: str = ""
+    remedy: str = ""
+    url: str = ""
 
 
 def differences() -> list[Difference]:
@@ -74,11 +82,22 @@ def check_books(*, by: User | None, progress: Progress = lambda done, total: Non
 
 def worded_differences(check: BooksCheck) -> Iterator[WordedDifference]:
     """Word the differences that a recorded check listed."""
-    lines = Line.objects.in_bulk()
-    for each in map(Difference._make, check.listed):
+    return worded(map(Difference._make, check.listed))
+
+
+def worded(found: Iterable[Difference]) -> Iterator[WordedDifference]:
+    listed, lines = list(found), Line.objects.in_bulk()
+    applications = Application.objects.filter(pk__in={each.pk for each in listed if each.remedy})
+    insured = {pk: who for pk, *who in applications.values_list("pk", "nif", "insured__name")}
+    for each in listed:
         line = lines.get(each.line_id)
         amount = line.currency.from_units if line else Decimal
-        yield WordedDifference(
+        row = WordedDifference(
             each.code, line.code if line else "", each.record, each.problem,
             amount(each.expected), amount(each.found), line.currency_code if line else "",
         )  # fmt: skip
+        if each.remedy:
+            nif, name = insured.get(each.pk, ("", ""))
+            url = reverse("claims:entitlement", args=[each.pk])
+            row = row._replace(nif=nif, name=name, remedy=each.remedy, url=url)
+        yield row

@@ -10,7 +10,8 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from policies.models import Account
+from claims.services.books.kinds import KINDS
+from policies.models import Account, Application
 
 PROBLEMS = {
     "missing_entry": gettext_lazy("An entry of this document is missing from the ledger"),
@@ -47,11 +48,15 @@ class Difference(NamedTuple):
 
     @property
     def record(self) -> str:
+        if self.code in KINDS:
+            return Application.reference_of(self.pk)
         model = self._model()
         return f"{capfirst(model._meta.verbose_name) if model else self.model} {self.pk}"
 
     @property
     def problem(self) -> str:
+        if kind := KINDS.get(self.code):
+            return str(kind.problem) % {"detail": self.detail}
         model = self._model()
         labels = {field.name: field.verbose_name for field in model._meta.fields} if model else {}
         if self.code in ("balance", "closed"):
@@ -59,11 +64,23 @@ class Difference(NamedTuple):
         detail = labels.get(self.detail, self.detail)
         return _("%(problem)s (%(detail)s).") % {"problem": PROBLEMS[self.code], "detail": detail}
 
+    @property
+    def remedy(self) -> str:
+        """What staff can do. Empty for a fault of arithmetic, which no screen mends."""
+        return str(KINDS[self.code].remedy) if self.code in KINDS else ""
+
     def _model(self) -> Any:
         try:
             return apps.get_model(self.model)
         except (LookupError, ValueError):
             return None
+
+
+def of_application(
+    code: str, pk: int, line_id: int, detail: str, expected: int = 0, found: int = 0
+) -> Difference:
+    """A difference of entitlement, of one of the `KINDS`."""
+    return Difference(code, Application._meta.label_lower, pk, line_id, detail, expected, found)
 
 
 def summed(rows: QuerySet[Any], owner: str, field: str = "amount", of: str = "pk") -> Expression:

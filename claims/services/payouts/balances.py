@@ -71,7 +71,7 @@ def refresh_claims(ids: Collection[int], *, on: date, by: User | None) -> None:
     """
     if not ids:
         return
-    shared = _with_third_parties(ids)
+    shared = with_third_parties(ids)
     ids = shared.union(ids)
     _give_back_premiums(ids, on=on, by=by)
     whole = dues(shared) if shared else {}
@@ -113,7 +113,7 @@ def set_off_refunds(*, tomador: Tomador, today: date, by: User | None) -> None:
     follow_facts(standing_for(refunded), today=today, by=by)
 
 
-def _with_third_parties(ids: Collection[int]) -> set[int]:
+def with_third_parties(ids: Collection[int]) -> set[int]:
     """The claims with a payee other than the tomador, now or once, and those of their families."""
     payees = Payee.objects.filter(application__claim__in=ids)
     payouts = Payout.objects.filter(claim__in=ids, paid_to__in=Payee.Kind.values)

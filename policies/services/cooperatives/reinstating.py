@@ -44,10 +44,18 @@ def coming_cancellations(application_ids: list[int]) -> Iterator[tuple[int, Figu
 def reinstate_paid(application_ids: Collection[int], *, today: date, by: User | None) -> None:
     """Undo the cancellation of covers whose balance was in time. One of `FACTS_CHANGED`."""
     for chunk in chunks(application_ids):
-        cancelled = CooperativeCover.objects.filter(application__in=chunk, balance__isnull=False)
-        for cover in cancelled.exclude(cancelled_on=None).order_by("pk"):
-            if _was_paid_in_time(cover) and not _is_displaced(cover):
-                _reinstate(cover, today, by)
+        for cover in cancelled_though_paid(chunk).values():
+            _reinstate(cover, today, by)
+
+
+def cancelled_though_paid(application_ids: Collection[int]) -> dict[int, CooperativeCover]:
+    """The cancelled covers whose balance came in time and whose place is free, by application."""
+    covers = CooperativeCover.objects.filter(application__in=application_ids, balance__isnull=False)
+    return {
+        cover.application_id: cover
+        for cover in covers.exclude(cancelled_on=None).order_by("pk")
+        if _was_paid_in_time(cover) and not _is_displaced(cover)
+    }
 
 
 @transaction.atomic

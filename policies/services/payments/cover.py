@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from datetime import date
+from typing import NamedTuple
 
 from django.db import transaction
 from django.db.models import Exists, OuterRef, Q, QuerySet
@@ -53,6 +54,23 @@ def rework_remesas(
                 refund_rest(payment, list(payment.remesas.all()), wanted=True, by=by)
 
 
+def days_overlooked(remesa_ids: Collection[int], among: Collection[int]) -> dict[int, date]:
+    """The payment days that `rework_remesas` would give to any of `among`. It only reads."""
+    days: dict[int, date] = {}
+    funded = _spendable(_LATE).filter(remesas=OuterRef("pk"))
+    for remesa in Remesa.objects.filter(Exists(funded), pk__in=remesa_ids):
+        own = remesa.applications.filter(pk__in=among)
+        waiting = own.filter(SENT | (LAPSED & ~displaced()))
+        if waiting.exists() and (enough := _enough(remesa, _LATE)):
+            late = {pk for pk, last in last_days(remesa.line_id, waiting) if enough.day > last}
+            days |= dict.fromkeys(set(waiting.values_list("pk", flat=True)) - late, enough.day)
+        for clearing in remesa.clearings.filter(undone=False):
+            if earlier := _earlier(clearing):
+                paid = own.filter(clearing=clearing).values_list("pk", flat=True)
+                days |= dict.fromkeys(paid, earlier[0])
+    return days
+
+
 def touched_by(remesas: Iterable[Remesa]) -> list[int]:
     """The applications whose position money for these remesas can move."""
     remesas = list(remesas)
@@ -95,10 +113,15 @@ def _spendable(reclaim: Collection[str]) -> QuerySet[Payment]:
     return Payment.objects.filter(Q(unapplied__gt=0) | Q(refunded))
 
 
-def _revive(
-    remesa: Remesa, reclaim: Collection[str], today: date, by: User | None
-) -> list[Payment]:
-    """Bill again what the money came in time for, if it is enough. Gives those it took back."""
+class _Enough(NamedTuple):
+    """Money that meets all that some remesas owe, or would owe again, on the day it came."""
+
+    day: date
+    funds: list[Payment]
+    remesas: list[Remesa]
+
+
+def _enough(remesa: Remesa, reclaim: Collection[str]) -> _Enough | None:
     funds = list(_spendable(reclaim).filter(remesas=remesa).order_by("counts_on", "pk"))
     # Remesas that wait on the same money stand or fall together.
     group = list(Remesa.objects.filter(payments__in=funds).distinct().order_by("pk"))
@@ -110,17 +133,26 @@ def _revive(
         held += payment.unapplied + total(_due(reclaim).filter(payment=payment))
         day = payment.counts_on
         timely = [price for pk, price in prices.items() if day <= last.get(pk, day)]
-        if not (timely or owed) or held < owed + sum(timely):
-            continue
-        with correcting(touched_by(group), today=today, by=by), transaction.atomic():
-            used = [it for it in funds[:count] if take_back_refunds(it, reclaim, on=today, by=by)]
-            for each in group:
-                restore(each, each.applications.all(), day=day, on=day, by=by, over_drafts=True)
-            if not debt_of(group).shortfall:
-                return used
-            # What was billed apart can make a remesa's own part dearer than the receipts.
-            transaction.set_rollback(True)
-        break
+        if (timely or owed) and held >= owed + sum(timely):
+            return _Enough(day, funds[:count], group)
+    return None
+
+
+def _revive(
+    remesa: Remesa, reclaim: Collection[str], today: date, by: User | None
+) -> list[Payment]:
+    """Bill again what the money came in time for, if it is enough. Gives those it took back."""
+    if not (enough := _enough(remesa, reclaim)):
+        return []
+    day, funds, group = enough
+    with correcting(touched_by(group), today=today, by=by), transaction.atomic():
+        used = [it for it in funds if take_back_refunds(it, reclaim, on=today, by=by)]
+        for each in group:
+            restore(each, each.applications.all(), day=day, on=day, by=by, over_drafts=True)
+        if not debt_of(group).shortfall:
+            return used
+        # What was billed apart can make a remesa's own part dearer than the receipts.
+        transaction.set_rollback(True)
     return []
 
 
@@ -144,25 +176,33 @@ def _apply(remesa: Remesa, today: date, by: User | None) -> None:
                 refund_rest(payment, named, wanted=False, by=by)
 
 
-def _bring_forward(clearing: Clearing, today: date, by: User | None) -> None:
-    """Pay again with earlier money, if some has turned up that gives an earlier payment day."""
+def _earlier(clearing: Clearing) -> tuple[date, list[Payment], int] | None:
+    """The earlier payment day that other money gives, with the funds and the amount to take."""
     parts = list(clearing.allocations.select_related("payment"))
     held = clearing.remesa.payments.filter(unapplied__gt=0, counts_on__lt=clearing.paid_on)
     earlier = list(held.exclude(pk__in=[part.payment_id for part in parts]))
     if not earlier or clearing.applications.filter(state=Application.State.CANCELLED).exists():
-        return
+        return None
     if any(part.payment.method == Payment.Method.INDEMNITY for part in parts):
-        return
+        return None
     # A day that no payment gives is one that staff gave to a credit.
     if all(part.payment.counts_on != clearing.paid_on for part in parts):
-        return
+        return None
     for part in parts:
         part.payment.unapplied = part.amount
     funds = sorted([*earlier, *(part.payment for part in parts)], key=lambda it: it.counts_on)
     amount = sum(part.amount for part in parts)
     day = day_reached(funds, amount)
     if day is None or day >= clearing.paid_on:
+        return None
+    return day, funds, amount
+
+
+def _bring_forward(clearing: Clearing, today: date, by: User | None) -> None:
+    """Pay again with earlier money, if some has turned up that gives an earlier payment day."""
+    if not (earlier := _earlier(clearing)):
         return
+    day, funds, amount = earlier
     remesa, ids = clearing.remesa, list(clearing.applications.values_list("pk", flat=True))
     with correcting(touched_by([remesa]), today=today, by=by):
         undo_clearing(clearing, on=today, by=by)

@@ -107,6 +107,14 @@ def standing_nettings() -> QuerySet[Payment]:
     return Payment.objects.filter(application__isnull=False, reversal=None)
 
 
+def netted_in_excess(application_id: int) -> int:
+    """How much of what was taken from its indemnity the premium does not need."""
+    nettings = standing_nettings().filter(application=application_id)
+    debt = debt_of(Remesa.objects.filter(payments__in=nettings).distinct())
+    spare = max(0, debt.held - debt.owed) + max(0, -_balance(application_id))
+    return min(spare, total(nettings))
+
+
 def give_back_excess(*, application_id: int, indemnity: int, on: date, by: User | None) -> int:
     """Give back what was netted beyond the indemnity, or beyond what the premium now needs.
 
@@ -115,9 +123,7 @@ def give_back_excess(*, application_id: int, indemnity: int, on: date, by: User 
     nettings = list(standing_nettings().filter(application=application_id).order_by("pk"))
     netted = sum(payment.amount for payment in nettings)
     remesas = list(Remesa.objects.filter(payments__in=nettings).distinct())
-    debt = debt_of(remesas)
-    spare = max(0, debt.held - debt.owed) + max(0, -_balance(application_id))
-    keep = max(0, min(indemnity, netted - spare))
+    keep = max(0, min(indemnity, netted - netted_in_excess(application_id)))
     if keep == netted:
         return 0
     # A document never changes, so all are reversed and what must stay is taken anew.

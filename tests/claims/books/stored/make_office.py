@@ -126,7 +126,9 @@ def settle(application):
 
 def pay_out(application):
     staff, manager = User.objects.get(role="staff"), User.objects.get(role="manager")
-    batch = prepare_batch(currency=application.currency, tomador_id=application.tomador_id, by=staff)
+    batch = prepare_batch(
+        currency=application.currency, tomador_id=application.tomador_id, by=staff
+    )
     approve_batch(batch=batch, paid_on=AUTUMN, today=invented.TODAY, by=manager)
 
 
