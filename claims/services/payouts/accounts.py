@@ -25,6 +25,7 @@ class PayoutHold(TextChoices):
 
     REVIEW = "review", _("The claim has changed since it was settled, and awaits a new settlement.")
     UNPAID = "unpaid", _("The premium that it would refund is still owed, and must be set off.")
+    DIFFERENCE = "difference", _("It waits until a difference in the same premium is collected.")
     PENDING = "pending", _("A change of IBAN awaits confirmation.")
     MISSING = "missing", _("There is no IBAN.")
     WRONG = "wrong", _("The IBAN is not valid.")

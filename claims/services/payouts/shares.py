@@ -5,8 +5,10 @@ from typing import Any, NamedTuple
 
 from django.db.models import (
     BooleanField,
+    Exists,
     ExpressionWrapper,
     Max,
+    OuterRef,
     Q,
     QuerySet,
 )
@@ -18,7 +20,7 @@ from claims.services.payouts.balances import sums
 from claims.services.payouts.dues import dues
 from common.chunks import chunks
 from common.money import Currency
-from policies.models import Refund
+from policies.models import Refund, Remesa
 from policies.services.remesas.balances import billed_on, premium_balances, standing_for
 
 UNDER_REVIEW = CHANGED
@@ -94,12 +96,13 @@ def refund_shares(ids: Collection[int], check: AccountCheck) -> list[PayeeShare]
     tomadores = tomador_recipients({tomador for _pk, _line, tomador, _amount in rows})
     numbers = _last_numbers("refund", ids)
     kept = sums(Recovery.objects.filter(refund__in=ids), "refund")
-    unfunded = _unfunded(refunds)
+    holds = dict.fromkeys(_behind_a_difference(refunds), PayoutHold.DIFFERENCE)
+    holds |= dict.fromkeys(_unfunded(refunds), PayoutHold.UNPAID)
     shares = []
     for pk, line, tomador, whole in rows:
         amount, recipient = whole - kept[pk], tomadores[tomador]
         debt = (None, pk, line, tomador, numbers.get(pk, 0) + 1, PaidTo.REFUND.value, 0, amount)
-        hold = PayoutHold.UNPAID if pk in unfunded else check.hold(recipient, amount)
+        hold = holds.get(pk) or check.hold(recipient, amount)
         shares.append(PayeeShare(*debt, recipient, None, hold))
     return shares
 
@@ -107,6 +110,17 @@ def refund_shares(ids: Collection[int], check: AccountCheck) -> list[PayeeShare]
 def _last_numbers(debt: str, ids: Collection[int]) -> dict[int, int]:
     earlier = Payout.objects.filter(**{f"{debt}__in": ids})
     return dict(earlier.values_list(debt).annotate(last=Max("number")))
+
+
+def _behind_a_difference(refunds: QuerySet[Refund]) -> list[int]:
+    """The refunds of an excess that was paid for applications which owe a further premium."""
+    owing = Remesa.objects.filter(
+        kind=Remesa.Kind.BALANCE,
+        outstanding__gt=0,
+        adjustments__application__remesa__payments=OuterRef("payment"),
+    )
+    excess = refunds.filter(Exists(owing), reason=Refund.Reason.EXCESS)
+    return list(excess.values_list("pk", flat=True))
 
 
 def _unfunded(refunds: QuerySet[Refund]) -> set[int]:

@@ -10,11 +10,13 @@ from claims.models import Claim
 from claims.services.payouts.owed import held_payees
 from common.errors import Refusal
 from policies.models import Application, Payment, Refund, Remesa
+from policies.services.cooperatives.ending import lapses_after
 from policies.services.endorsements.corrections import correct_error
 from policies.services.endorsements.higher_yields import withdraw_after_refusal
 from policies.services.endorsements.requests import refuse_request
 from policies.services.payments.deferral import defer_payment
 from policies.services.payments.reversals import reverse_payment
+from policies.services.payments.sweep import void_unpaid
 from policies.services.remesas import billing
 from policies.services.remesas.balances import premium_balances
 from policies.services.remesas.single_receipt import issue_single_receipt
@@ -194,3 +196,27 @@ def test_a_bonus_lost_at_the_single_receipt_is_taken_from_the_indemnity(
     assert pay_out(on=invented.TODAY).netted == 191
     receipt.refresh_from_db()
     assert (receipt.owed, balance(last)) == (0, 0)
+
+
+def test_an_excess_is_not_refunded_while_the_same_premium_is_short(send, pay, prepare):
+    remesa = send(invented.entry())
+    pay(remesa, amount=5000, refund_excess=True)
+    rise = resize(remesa.applications.get(), 20).adjustment.remesa
+    with pytest.raises(Refusal):
+        prepare()
+    pay(rise, on=AUGUST)
+    assert prepare().amount == 230
+
+
+def test_a_balance_refunded_on_a_mistaken_voiding_is_owed_but_not_late(
+    definitive_cover, pay, pay_out
+):
+    first = definitive_cover.application.remesa
+    reverse_payment(payment=first.payments.get(), reason="Error", **NOW)
+    void_unpaid(remesa=first, **NOW)
+    assert pay_out(on=invented.TODAY).amount == 164_000
+    pay(first, on=date(1999, 3, 8), amount=100_000)
+    assert standing() == (164_000, 0, 0)
+    assert lapses_after(definitive_cover) is None
+    pay(definitive_cover.balance, on=invented.TODAY)
+    assert lapses_after(definitive_cover) is None
