@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from django.utils.translation import gettext as _
 from stdnum import iban
-from stdnum.es import nif
+from stdnum.es import ccc, nif
 
 from common.parsing import shorten
 
@@ -13,6 +13,7 @@ _SEPARATORS = re.compile(r"[\s.,/_\-‐‑–]")
 _DNI = re.compile(r"\d{1,8}[A-Z]", re.ASCII)
 _OTHER_NIF = re.compile(r"[A-Z]\d{7}[0-9A-Z]", re.ASCII)
 _PADDED_NIE = re.compile(r"[XYZ]0\d{7}[A-Z]", re.ASCII)
+_CCC = re.compile(r"(?:CCC:?)?(\d{20})", re.ASCII)
 _DNI_LETTERS = "TRWAGMYFPDXBNJZSQVHLCKE"
 
 
@@ -39,8 +40,13 @@ def clean_nif(text: str) -> str:
 
 
 def clean_iban(text: str) -> str:
-    """The IBAN in capitals without spaces, its check digits verified."""
+    """The IBAN in capitals without spaces, its check digits verified. A CCC gives its IBAN."""
     number = _SEPARATORS.sub("", text).upper().removeprefix("IBAN").removeprefix(":")
+    if account := _CCC.fullmatch(number):
+        if not ccc.is_valid(account[1]):
+            message = _("Account %(value)s is wrong: its control digits do not match the rest.")
+            raise ValueError(message % {"value": shorten(text)})
+        return str(ccc.to_iban(account[1]))
     if not (number.isascii() and number.isalnum() and _is_iban(number[:40])):
         raise ValueError(
             _("“%(value)s” is not a valid IBAN. A Spanish one is ES and 22 digits: check each one.")

@@ -12,19 +12,23 @@ from django.core.validators import validate_email
 from django.utils.translation import gettext as _
 
 from common.fields import number_fault
-from common.formats import format_date
+from common.formats import format_date, format_number
 from common.grid.values import DAY_ZERO
 from common.identifiers import clean_iban, clean_nif
-from common.parsing import FIRST_YEAR, MAX_DIGITS, parse_day, read_number, shorten
+from common.parsing import FIRST_YEAR, parse_day, read_number, shorten
 from common.sheets.columns import NUMERIC, Column, Kind
+from common.sheets.figures import area_in_parts, split_figure
+from common.sheets.figures import readings as readings
 from common.sheets.shown import SHOWN, as_shown
+from common.sheets.spoilt import garbled_warning, is_garbled, refuse_if_rounded
+from common.sheets.units import ONE, Unit, completed, factor, tidy
 from common.text import fold
 
 _REMEMBERED_CELLS = 20_000
+_TINY = Decimal("0.0001")
 _INVISIBLE = re.compile("[\x00-\x1f\x7f-\x9f\u00ad\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
 _PROTECTED_TEXT = re.compile(r"'('*[=+\-@].*)|=\"([^\"]*)\"")
 _STORED_WHOLE = re.compile(r"(\d+)[.,]00?", re.ASCII)
-_UNIT_IN_CELL = re.compile(r"^€ ?| ?(?:kg/ha|has?|kgs?|(?:€|eur|pta?s?\.?)(?:/kg)?|%)\.?$", re.I)
 _SERIAL = re.compile(r"([2-6]\d{4})(?:[.,]\d+)?", re.ASCII)  # 1954 to 2091.
 _COMPACT_ISO = re.compile(r"((?:19|20)\d\d)(0\d|1[0-2])(\d\d)", re.ASCII)
 _SHEET_ERROR = re.compile(r"#[¡¿]?(N/[AD]|REF!|DIV/0!|VAL(UE|OR)!|NAME\?|NOMBRE\?|NUM!)|#{3,}")
@@ -52,32 +56,31 @@ def cell_text(cell: Any) -> str:
     return format_date(cell) if isinstance(cell, date) else str(cell)
 
 
-def readings(text: str) -> tuple[Decimal | None, Decimal | None]:
-    """The number if the file uses decimal commas, and if it uses decimal points."""
-    if text.isdigit() and text.isascii() and len(text) <= MAX_DIGITS:
-        whole = Decimal(text)
-        return whole, whole
-    if not (text[-1:].isdigit() and text[0].isdigit()):
-        text = _UNIT_IN_CELL.sub("", text)
-    return read_number(text, ","), read_number(text, ".")
-
-
 class CellReader(dict[Any, Any]):
     """`reader[cell]` is the value, None for a blank, or a Fault. Repeated cells cost one lookup.
 
     `doubtful` is raised by a fault or by a word such as "Total": the rows then need a closer look.
+    `stated` is the heading's unit, which figures keep if `unconverted`. `noticed` gathers the
+    first cell of each kind that deserves a remark.
     """
 
     def __init__(self, column: Column, is_text: bool, file_mark: Callable[[], str | None]) -> None:
         self.column = column
         self.doubtful = False
         self.day_zero = DAY_ZERO
+        self.stated: Unit | None = None
+        self.unconverted = False
+        self.noticed: list[tuple[Any, str]] = []
+        self._met: set[object] = set()
+        self._cell: Any = None
+        self._ours = column.measured_in
         self._is_text = is_text
         self._file_mark = file_mark
         self._choices = {fold(str(choice)): str(choice) for choice in column.choices}
         self._convert = _CONVERTERS.get(column.kind)
 
     def __missing__(self, cell: Any) -> Any:
+        self._cell = cell
         try:
             value = self._read(cell)
         except ValueError as error:
@@ -107,9 +110,15 @@ class CellReader(dict[Any, Any]):
         if text[0] == "#" and _SHEET_ERROR.fullmatch(text):
             raise ValueError(_("The cell holds the error %(value)s.") % {"value": shorten(text)})
         if column.kind in NUMERIC:
-            return self._number(f"{text} {unit}".strip(), typed=not isinstance(cell, int | float))
+            return self._figure(cell, f"{text} {unit}".strip())
         if column.kind == Kind.DATE:
             return _day(cell, text, self.day_zero)
+        if column.kind in (Kind.CODE, Kind.IBAN, Kind.NIF):
+            refuse_if_rounded(cell, text)
+        if is_garbled(cell):
+            self._notice("garbled", garbled_warning(text))
+        if column.answers and fold(text) in column.answers:
+            return column.answers[fold(text)]
         value = self._convert(text) if self._convert else text
         return self._checked(value) if isinstance(value, str) else value
 
@@ -126,25 +135,67 @@ class CellReader(dict[Any, Any]):
             raise ValueError(_("Too long: at most %(limit)s characters.") % {"limit": limit})
         return text
 
-    def _number(self, text: str, *, typed: bool) -> Decimal | int:
-        comma, point = readings(text) if typed else (None, readings(text)[1])
-        value = point if comma is None else comma
-        if value is None:
-            raise ValueError(_("“%(value)s” is not a number.") % {"value": shorten(text)})
-        if comma is not None and point is not None and comma != point:
-            value = self._settle(text, comma, point)
+    def _figure(self, cell: Any, text: str) -> Decimal | int:
         column = self.column
+        value, unit = self._measured(text, typed=not isinstance(cell, int | float))
         whole = column.kind == Kind.INTEGER
         places = 0 if whole else column.places
         if fault := number_fault(value, places, column.min_value, column.max_value):
             raise ValueError(f"{fault} " + _("The cell says “%(value)s”.") % {"value": text})
+        if unit and self._ours and unit not in self._met:
+            message = _(
+                "“%(value)s” was read as %(figure)s %(ours)s, and its like in the same way."
+            )
+            names = {"value": text, "figure": format_number(value), "ours": self._ours.text}
+            self._notice(unit, message % names)
+        if self.unconverted and self.stated and self._ours:
+            return tidy(value / factor(self.stated, self._ours))
         return int(value) if whole else value
 
-    def _settle(self, text: str, comma: Decimal, point: Decimal) -> Decimal:
+    def _measured(self, text: str, *, typed: bool) -> tuple[Decimal, object]:
+        """The figure in the column's unit, and the cell's own unit if that changed it."""
+        if self.stated and self.stated.in_parts and text.isdigit() and len(text) > 2:
+            message = _("Separate the hectares, ares and centiares in “%(value)s”, as in 1-54-00.")
+            raise ValueError(message % {"value": shorten(text)})
+        figure, unit = split_figure(text)
+        comma, point = readings(figure) if typed else (None, read_number(figure, "."))
+        value = point if comma is None else comma
+        if value is None or (unit and not (unit.is_known and self._ours)):
+            if self.column.is_area and (area := area_in_parts(text)) is not None:
+                return area, "parts"
+            if value is None or not unit or not self._bears(unit):
+                raise ValueError(_("“%(value)s” is not a number.") % {"value": shorten(text)})
+        size = self._factor(unit) if unit or self.stated else ONE
+        if comma is not None and point is not None and comma != point:
+            # Nobody gives square metres to three decimals, but tonnes they do.
+            large = size <= _TINY or (self.column.large_figures and size == 1)
+            value = self._settle(text, comma, point, large_figures=large)
+        if size == 1:
+            return value, None
+        return tidy(value * size), unit and unit[1:]
+
+    def _bears(self, unit: Unit) -> bool:
+        """Words after a figure are judged as a unit. With none declared, only plain ones pass."""
+        if self._ours:
+            return not any(map(str.isdigit, unit.text))
+        return unit.is_known and all(side.size == 1 for side in (unit.top, unit.per) if side)
+
+    def _factor(self, unit: Unit | None) -> Decimal:
+        if not self._ours:
+            return ONE
+        base = completed(self.stated, self._ours) if self.stated else self._ours
+        return factor(completed(unit, base) if unit else base, self._ours)
+
+    def _notice(self, kind: object, message: str) -> None:
+        if kind not in self._met:
+            self._met.add(kind)
+            self.noticed.append((self._cell, message))
+
+    def _settle(self, text: str, comma: Decimal, point: Decimal, *, large_figures: bool) -> Decimal:
         small, large = sorted((comma, point), key=abs)
         if mark := self._file_mark():
             value = comma if mark == "," else point
-            if value == large or not self.column.large_figures:
+            if value == large or not large_figures:
                 return value
             message = _(
                 "Read like the file's other numbers, “%(value)s” has three decimals and no "

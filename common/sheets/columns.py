@@ -1,11 +1,13 @@
 """What a caller expects to find in a sheet."""
 
-from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
 from decimal import Decimal
 from enum import StrEnum
 
 from django.utils.functional import Promise
+
+from common.sheets.units import HECTARE, Unit, parse_unit, split_header
 
 
 class Kind(StrEnum):
@@ -31,6 +33,10 @@ class Column:
     whatever their case and accents; `suggestions` only fill the template's drop-down.
     `may_be_blank` asks for the column but leaves its blank cells to the caller. In a column
     of `large_figures`, `1,800` is refused rather than read as less than two.
+
+    Figures are converted to `unit`, such as "€/kg" or "%", which by default is the one in the
+    header. `nicknames` name the column only where no header or alias does. `answers` are further
+    words for yes and no. A column that `is_name` takes in the surnames beside it.
     """
 
     key: str
@@ -50,3 +56,19 @@ class Column:
     choices: Sequence[str] = ()
     suggestions: Sequence[str] = ()
     help: str | Promise = ""
+    unit: str = ""
+    nicknames: Sequence[str] = ()
+    answers: Mapping[str, bool] = field(default_factory=dict, hash=False)
+    is_name: bool = False
+
+    @property
+    def measured_in(self) -> Unit | None:
+        if self.kind not in NUMERIC:
+            return None
+        unit = parse_unit(self.unit) if self.unit else split_header(str(self.header))[1]
+        return unit if unit and unit.top else None
+
+    @property
+    def is_area(self) -> bool:
+        unit = self.measured_in
+        return self.kind == Kind.NUMBER and bool(unit and (unit.top, unit.per) == (HECTARE, None))

@@ -8,8 +8,9 @@ from django.utils.translation import gettext as _
 
 from common.errors import Refusal
 from common.sheets.cells import TOTAL_LABEL, cell_text
-from common.sheets.headers import UNITS, Matcher, words
+from common.sheets.headers import Matcher, words
 from common.sheets.source import Table, readable_rows
+from common.sheets.units import parse_unit
 
 _ROWS_ABOVE_HEADER = 100
 _WIDEST_HEADER = 500
@@ -22,6 +23,7 @@ class Header(NamedTuple):
     cells: list[Any]
     score: int
     filled: int
+    below: Sequence[Any] = ()  # Its second row, if it has one.
 
 
 def find_header(tables: Sequence[Table], matcher: Matcher) -> Header:
@@ -66,9 +68,10 @@ def _has_data(header: Header) -> bool:
 def is_decoration(row: Sequence[Any], header: Header) -> bool:
     """A blank row, a ruled line, the header again, or a row of units below it."""
     texts = [text for cell in row if (text := cell_text(cell))]
-    if texts == [text for cell in header.cells if (text := cell_text(cell))]:
-        return True
-    return all(word in UNITS for text in texts for word in words(text))
+    for named in (header.cells, header.below):
+        if texts == [text for cell in named if (text := cell_text(cell))]:
+            return True
+    return all(parse_unit(text).is_known or not words(text) for text in texts)
 
 
 def total_label(row: Sequence[Any]) -> str | None:

@@ -3,15 +3,18 @@
 from collections import namedtuple
 from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
-from itertools import islice, repeat
+from itertools import islice
 from typing import Any
 
 from django.utils.translation import gettext as _
 
 from common.errors import Problem, Refusal
 from common.formats import format_number
+from common.sheets.captions import second_row
 from common.sheets.cells import CellReader, Fault, cell_text, readings
 from common.sheets.columns import NUMERIC, Column, Kind
+from common.sheets.doubts import changed_units, settled_headings
+from common.sheets.fields import Field
 from common.sheets.headers import HeaderMapping, Matcher
 from common.sheets.layout import find_header, is_decoration, says_only_total, total_label
 from common.sheets.source import MAX_BYTES, Source, open_tables, readable_rows
@@ -53,15 +56,18 @@ class Sheet:
     ) -> None:
         self.columns = tuple(columns)
         matcher = Matcher(self.columns, mapping)
-        self._header = find_header(open_tables(source, max_bytes), matcher)
-        self.table, self.header_row = self._header.table, self._header.number
-        self.headings, self.header_problems = matcher.headings(self._header.cells, self.header_row)
+        header = find_header(open_tables(source, max_bytes), matcher)
+        self._header = header._replace(below=second_row(header, matcher))
+        self.table, self.header_row = header.table, header.number
+        self.headings, self.header_problems = settled_headings(self._header, matcher)
+        # What was converted, joined or found doubtful. Complete once the rows have been read.
+        self.warnings: list[Problem] = []
         self.problems = list(self.header_problems)
         self.faulty_rows: set[int] = set()
         self.total_rows: list[int] = []
         # An upper bound, good for a progress bar, until the rows have been read.
         self.row_count = self.table.height - self.header_row
-        self._width = len(self._header.cells)
+        self._width = max(len(header.cells), len(self._header.below))
         self._places = {heading.key: heading.index for heading in self.headings if heading.key}
         fields = ["row", *(column.key for column in self.columns)]
         self._new_row = partial(tuple.__new__, namedtuple("Row", fields))
@@ -71,11 +77,20 @@ class Sheet:
     @property
     def mapping(self) -> dict[str, str]:
         """The columns as understood, in the form that `read_sheet` takes."""
-        return {heading.text: heading.key or "" for heading in self.headings}
+        return {
+            heading.text: heading.key or "" for heading in self.headings if not heading.is_asked
+        }
 
     @property
     def ignored(self) -> list[str]:
-        return [heading.text for heading in self.headings if heading.column is None]
+        return [
+            heading.text for heading in self.headings if not (heading.column or heading.is_asked)
+        ]
+
+    @property
+    def joins_names(self) -> bool:
+        """Whether its names are put together from surnames and a given name."""
+        return any(field.is_joined and field.column.is_name for field in self._fields())
 
     def has(self, key: str) -> bool:
         """Whether the file has that column, as against having it blank."""
@@ -84,7 +99,7 @@ class Sheet:
     def samples(self, count: int = 3) -> dict[str, list[str]]:
         """The first cells under each heading, to show beside it in a preview."""
         below = islice(readable_rows(self.table), self.header_row, None)
-        rows = list(islice(filter(any, below), count))
+        rows = list(islice((r for r in below if any(r) and r != self._header.below), count))
         return {
             heading.text: [
                 cell_text(row[heading.index]) for row in rows if heading.index < len(row)
@@ -102,11 +117,12 @@ class Sheet:
         self.total_rows.clear()
         if self.header_problems:
             return
-        readers = [self.cell_reader(column) for column in self.columns]
+        fields = self._fields()
+        self.warnings[:] = [p for field in fields for p in field.header_remarks(self.header_row)]
         count = 0
         try:
             for numbers, batch, is_last in self._batches():
-                rows = self._convert(readers, numbers, batch, is_last)
+                rows = self._convert(fields, numbers, batch, is_last)
                 count += len(rows)
                 if self.faulty_rows and not keep_faulty:
                     rows = [row for row in rows if row[0] not in self.faulty_rows]
@@ -121,7 +137,17 @@ class Sheet:
             self.problems.append(Problem(_("The sheet has no rows below its header.")))
 
     def cell_reader(self, column: Column) -> CellReader:
+        """Reads that column's cells, leaving figures in the unit that its heading states."""
+        reader = self._converting_reader(column)
+        reader.unconverted = True
+        return reader
+
+    def _fields(self) -> list[Field]:
+        return [Field(column, self.headings, self._converting_reader) for column in self.columns]
+
+    def _converting_reader(self, column: Column) -> CellReader:
         reader = CellReader(column, self.table.is_text, lambda: self.decimal_mark)
+        reader.stated = next((h.unit for h in self.headings if h.key == column.key), None)
         reader.day_zero = self.table.view.day_zero
         return reader
 
@@ -155,24 +181,19 @@ class Sheet:
             yield numbers, batch, True
 
     def _convert(
-        self, readers: list[CellReader], numbers: list[int], batch: list[RawRow], is_last: bool
+        self, fields: list[Field], numbers: list[int], batch: list[RawRow], is_last: bool
     ) -> list[Any]:
         """Column by column, so that a clean batch never runs Python code for a repeated cell."""
         width = self._width
         ragged = set(map(len, batch)) != {width}
         squared = [(row + [""] * width)[:width] for row in batch] if ragged else batch
         cells = list(zip(*squared, strict=True))
-        values = [
-            map(reader.__getitem__, cells[self._places[reader.column.key]])
-            if reader.column.key in self._places
-            else repeat(None)
-            for reader in readers
-        ]
+        values = [field.values(cells) for field in fields]
         rows = list(map(self._new_row, zip(numbers, *values, strict=False)))
-        if not (ragged or is_last or any(reader.doubtful for reader in readers)):
+        self.warnings += [each for field in fields for each in field.cell_remarks(numbers, cells)]
+        doubts = [field.raised_doubts() for field in fields]
+        if not (ragged or is_last or any(doubts)):
             return rows
-        for reader in readers:
-            reader.doubtful = False
         examined = (
             self._examine(row, raw, is_last and raw is batch[-1])
             for row, raw in zip(rows, batch, strict=True)
@@ -183,6 +204,7 @@ class Sheet:
         """The row with its faults reported and blanked, or None if it is not data."""
         number, faulty = row[0], Fault in map(type, row)
         if (faulty or row.count(None) == len(self.columns)) and is_decoration(raw, self._header):
+            self.problems.extend(changed_units(raw, number, self.headings))
             return None
         if self._is_total(row, raw, faulty=faulty, is_last=is_last):
             self.total_rows.append(number)
@@ -225,7 +247,7 @@ class Sheet:
         if any(cell != "" for at, cell in enumerate(raw) if at not in figures):
             return False
         for at, (column, value) in figures.items():
-            reader = self.cell_reader(column)
+            reader = self._converting_reader(column)
             rows = islice(self._raw_rows(), number - self.header_row - 1)
             above = (reader[row[at]] for row in rows if at < len(row))
             if value and value == sum(v for v in above if v and type(v) is not Fault):

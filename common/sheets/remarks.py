@@ -73,11 +73,11 @@ class Remarks:
 
     def summary(self) -> dict[str, Any]:
         """What any import adds to its result."""
-        in_order = sorted(self.warnings, key=lambda each: each.row or 0)
+        in_order = sorted([*self.sheet.warnings, *self.warnings], key=lambda each: each.row or 0)
         return {
             "ignored_columns": self.sheet.ignored,
             "warnings": [warning._asdict() for warning in in_order],
-            "warning_count": self.warning_count,
+            "warning_count": self.warning_count + len(self.sheet.warnings),
         }
 
     def header(self, key: str) -> str:

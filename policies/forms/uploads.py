@@ -9,7 +9,10 @@ from django.utils.translation import gettext_lazy as _
 from common.fields import UploadField
 from common.filetypes import SHEET_KINDS
 from common.sheets import MAX_BYTES, Column
+from common.sheets.parts import with_parts
 from office.forms.base import Form
+
+_UNANSWERED = "?"
 
 
 class SheetForm(Form):
@@ -29,12 +32,16 @@ class ColumnsForm(Form):
     ) -> None:
         super().__init__(**kwargs)
         self._headings = {f"column_{heading['letter']}": heading for heading in headings}
-        choices = [("", _("(ignored)")), *((each.key, str(each.header)) for each in columns)]
+        choices = [
+            ("", _("(ignored)")),
+            *((each.key, str(each.header)) for each in with_parts(columns)),
+        ]
         for name, heading in self._headings.items():
+            is_asked = heading.get("is_asked")
             self.fields[name] = forms.ChoiceField(
-                choices=choices,
+                choices=[(_UNANSWERED, _("(choose)")), *choices] if is_asked else choices,
                 required=False,
-                initial=heading["key"],
+                initial=_UNANSWERED if is_asked else heading["key"],
                 label=heading["text"],
                 widget=forms.Select({"class": "form-select form-select-sm"}),
             )
@@ -46,5 +53,5 @@ class ColumnsForm(Form):
         return {
             heading["text"]: self.cleaned_data[name]
             for name, heading in self._headings.items()
-            if name in self.data
+            if name in self.data and self.cleaned_data[name] != _UNANSWERED
         }

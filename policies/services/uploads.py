@@ -53,7 +53,8 @@ def check_again(*, upload: Upload, chosen: Mapping[str, str], today: date, by: U
         upload = _locked(upload.pk)
         if upload.state == Upload.State.IMPORTED or upload.is_working:
             raise Refusal(_("This sheet is already imported, or is being worked on."))
-        understood = {heading["text"]: heading["key"] for heading in upload.headings}
+        # Ignoring a column that was asked about is an answer too.
+        understood = {h["text"]: h["key"] for h in upload.headings if not h.get("is_asked")}
         if corrected := {text: key for text, key in chosen.items() if key != understood.get(text)}:
             memory, _new = RememberedColumns.objects.get_or_create(
                 kind=upload.kind, tomador=upload.tomador
@@ -206,6 +207,7 @@ def _headings(sheet: Sheet) -> list[dict[str, Any]]:
             "letter": heading.letter,
             "text": heading.text,
             "key": heading.key or "",
+            "is_asked": heading.is_asked,
             "samples": [text[:60] for text in samples[heading.text] if text],
         }
         for heading in sheet.headings

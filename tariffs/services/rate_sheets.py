@@ -28,17 +28,18 @@ def _column(key: str, *aliases: str, kind: Kind = Kind.CODE, **more: Any) -> Col
 COLUMNS = (
     _column("province", "Provincia", "Province"),
     _column("comarca", "Comarca"),
-    _column("municipality", "Municipio", "Término municipal", "Municipality"),
+    _column("municipality", "Municipio", "Término municipal", "Municipality", nicknames=["Pueblo"]),
     _column("zone", "Zona", "Zone"),
     _column("modality", "Modalidad", "Opción", "Modality"),
     _column("crop_group", "Grupo de tarifa", "Cultivo", "Tariff group"),
     _column("risk", "Riesgo", "Risk"),
     _column(
         "yield_kg_ha", "Rendimiento (kg/ha)", "Yield (kg/ha)",
-        kind=Kind.NUMBER, min_value=LEAST, max_value=MOST_YIELD, places=2,
+        kind=Kind.NUMBER, min_value=LEAST, max_value=MOST_YIELD, places=2, large_figures=True,
     ),
     _column(
-        "rate", "Tasa", "Rate", kind=Kind.NUMBER, min_value=LEAST, max_value=MOST_RATE, places=2
+        "rate", "Tasa", "Rate", kind=Kind.NUMBER, min_value=LEAST, max_value=MOST_RATE, places=2,
+        unit="%",
     ),
 )  # fmt: skip
 

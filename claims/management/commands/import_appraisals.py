@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from claims.services.appraisal_sheet import import_appraisals
 from claims.services.appraisal_sheet.upload import kind
 from common.commands import OfficeCommand, progress_bar
-from common.sheets import read_sheet
+from common.sheets.options import add_column_option, sheet_of
 from common.sheets.outcome import describe_import
 from tariffs.services.books import line_for_code
 
@@ -19,10 +19,11 @@ class Command(OfficeCommand):
         parser.add_argument("file", metavar="FILE", help="CSV, xlsx, xls or ods: one row a loss")
         parser.add_argument("--line", required=True, metavar="CODE")
         parser.add_argument("--dry-run", action="store_true", help="check it; save nothing")
+        add_column_option(parser)
 
     def run(self, **options: Any) -> dict[str, Any]:
         line = line_for_code(options["line"])
-        sheet = read_sheet(options["file"], kind.columns(line))
+        sheet = sheet_of(options, kind.columns(line))
         with progress_bar(_("Importing")) as progress:
             result = import_appraisals(
                 sheet=sheet,

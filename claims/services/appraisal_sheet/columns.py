@@ -25,8 +25,9 @@ def kilos_column(
 
 
 def money_column(key: str, header: str, terms: rules.Terms) -> Column:
-    hint = _("An amount, in %(currency)s.") % {"currency": terms.currency.symbol}
-    return Column(key, header, Kind.NUMBER, min_value=0, large_figures=True, help=hint)
+    symbol = terms.currency.symbol
+    hint = _("An amount, in %(currency)s.") % {"currency": symbol}
+    return Column(key, header, Kind.NUMBER, min_value=0, large_figures=True, help=hint, unit=symbol)
 
 
 def place_columns(terms: rules.Terms) -> list[Column]:
@@ -73,9 +74,10 @@ def acta_columns(terms: rules.Terms) -> list[Column]:
             help=_("Yes if the insured signed the acta in agreement."),
         ),
         Column("appraised_on", "Fecha tasación", Kind.DATE),
-        Column("due_rate", "Tasa debida", Kind.NUMBER, min_value=0),
+        Column("due_rate", "Tasa debida", Kind.NUMBER, min_value=0, unit="%"),
         Column(
             "husbandry_pct", "Reducción por cultivo deficiente", Kind.NUMBER, min_value=0,
+            unit="%",
             help=_("From 0 to 100, without the per cent sign."),
         ),
         money_column("samples_value", "Valor muestras testigo", terms),

@@ -48,8 +48,16 @@ COLUMNS = (
     Column("name", "Nombre", aliases=["Name", "Socio"]),
     OPTION,
     Column("declared_kg", "Producción declarada (kg)", Kind.NUMBER),
-    Column("expected_kg", "Producción esperada (kg)", Kind.NUMBER, aliases=["Expected (kg)"]),
-    Column("final_kg", "Producción final (kg)", Kind.NUMBER, aliases=["Final (kg)"]),
+    Column(
+        "expected_kg",
+        "Producción esperada (kg)",
+        Kind.NUMBER,
+        aliases=["Expected (kg)"],
+        large_figures=True,
+    ),
+    Column(
+        "final_kg", "Producción final (kg)", Kind.NUMBER, aliases=["Final (kg)"], large_figures=True
+    ),
     Column("indemnifiable", "Indemnizable", Kind.YES_NO, aliases=["Indemnifiable"]),
 )
 

@@ -8,8 +8,8 @@ from common.commands import OfficeCommand, progress_bar
 from common.errors import Refusal
 from common.formats import format_money
 from common.identifiers import clean_nif
-from common.sheets import read_sheet
 from common.sheets.cells import cell_text
+from common.sheets.options import add_column_option, sheet_of
 from common.sheets.outcome import describe_import
 from policies.models import Tomador
 from policies.services.colectivo_sheet import import_colectivo
@@ -34,11 +34,12 @@ class Command(OfficeCommand):
             action="store_true",
             help="send them as a remesa, stating for each insured that the crop is undamaged",
         )
+        add_column_option(parser)
 
     def run(self, **options: Any) -> dict[str, Any]:
         line = line_for_code(options["line"])
         tomador = _tomador(options["tomador"], cell_text(options["tomador_name"]))
-        sheet = read_sheet(options["file"], kind.columns(line))
+        sheet = sheet_of(options, kind.columns(line))
         with progress_bar(_("Importing")) as progress:
             result = import_colectivo(
                 sheet=sheet,

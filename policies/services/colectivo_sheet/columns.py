@@ -32,7 +32,8 @@ def _application_columns(book: rules.Book) -> list[Column]:
         Column(
             "name", "Nombre", Kind.TEXT, True,
             ["Asegurado", "Nombre y apellidos", "Apellidos y nombre", "Razón social"],
-            max_length=150,
+            max_length=150, is_name=True,
+            nicknames=["Apellidos, Nombre", "Nombre completo", "Titular"],
         ),
         Column(
             "signed_on", "Fecha firma", Kind.DATE, True, ["Firma", "F. firma"], may_be_blank=True
@@ -40,7 +41,7 @@ def _application_columns(book: rules.Book) -> list[Column]:
         Column(
             "modality", "Modalidad", Kind.CODE,
             book.tariff.by_modality or any(row.own_class for row in modalities), ["Opción"],
-            max_length=100, suggestions=[row.code for row in modalities],
+            max_length=100, suggestions=[row.code for row in modalities], nicknames=["Módulo"],
         ),
     ]  # fmt: skip
 
@@ -66,6 +67,7 @@ def _parcel_columns(book: rules.Book) -> list[Column]:
         Column(
             "municipality", "Término municipal", Kind.CODE, True, ["Municipio", "Término"],
             may_be_blank=True, max_length=100, help=by_place,
+            nicknames=["Pueblo", "Localidad", "Población", "T.M.", "T. municipal"],
         ),
         *([zone] if terms.zones else []),
         Column("polygon", "Polígono", Kind.CODE, aliases=["Pol.", "Políg."], max_length=20),
@@ -78,7 +80,10 @@ def _parcel_columns(book: rules.Book) -> list[Column]:
             "crop", "Cultivo", Kind.TEXT, True, ["Especie"],
             max_length=100, suggestions=[row.name for row in terms.crops],
         ),
-        Column("irrigated", "Regadío", Kind.YES_NO, aliases=["Riego"]),
+        Column(
+            "irrigated", "Regadío", Kind.YES_NO, aliases=["Riego"],
+            answers={"regadio": True, "riego": True, "secano": False},
+        ),
         Column(
             "area_ha", "Superficie (ha)", Kind.NUMBER, True, ["Hectáreas", "Sup. (ha)"], min_value=0
         ),
@@ -88,7 +93,7 @@ def _parcel_columns(book: rules.Book) -> list[Column]:
         ),
         Column(
             "price", "Precio", Kind.NUMBER, all(row.price is None for row in terms.crops),
-            ["Precio unitario"], min_value=0,
+            ["Precio unitario"], min_value=0, unit=f"{terms.currency.symbol}/kg",
             help=_("Per kilogram, in %(currency)s.") % {"currency": terms.currency.symbol},
         ),
         Column(
@@ -107,7 +112,7 @@ def _contact_columns() -> list[Column]:
         Column(
             "email", "Correo", Kind.EMAIL, aliases=["Correo electrónico", "E-mail"], max_length=254
         ),
-        Column("iban", "IBAN", Kind.IBAN),
+        Column("iban", "IBAN", Kind.IBAN, nicknames=["CCC", "Cuenta bancaria", "IBAN/CCC"]),
     ]
 
 

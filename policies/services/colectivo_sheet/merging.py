@@ -5,12 +5,14 @@ from functools import cache, partial
 from typing import Any, NamedTuple
 
 from django.db.models import Model, QuerySet
+from django.utils.translation import gettext as _
 
 from common.bulk import update_rows
 from common.chunks import chunks
 from common.merging import Said, SheetHistory
 from common.sheets import Remarks
 from common.sheets.outcome import Changes
+from common.sheets.parts import name_words
 from policies.models import Application, Insured
 from policies.services.colectivo_sheet.cells import CellMerger
 from policies.services.declarations import Entry
@@ -65,6 +67,7 @@ class SheetMerger:
             for nif, kind, *rest in rows.values_list("nif", "insurance_class", *_Declared._fields)
         }
         facts = load_facts([each.id for each in declared.values()])
+        sent = self._sent(rows)
         merged = []
         for entry in entries:
             nif = entry.insured.nif
@@ -72,11 +75,34 @@ class SheetMerger:
                 entry = self._declaration(entry, own, facts[own.id].declaration)
             if nif in members:
                 if nif not in self._details:
-                    self._details[nif] = self._insured(entry, members[nif])
+                    named = self._with_sent_name(entry, members[nif].name) if nif in sent else entry
+                    self._details[nif] = self._insured(named, members[nif])
                 if self._details[nif] != entry.insured:
                     entry = entry._replace(insured=self._details[nif])
             merged.append(entry)
         return merged
+
+    def _sent(self, applications: QuerySet[Application]) -> set[str]:
+        """The NIFs with a sent application, if the sheet spells names otherwise than they came."""
+        if not self._remarks.sheet.joins_names:
+            return set()
+        return set(
+            applications.exclude(state=Application.State.DRAFT).values_list("nif", flat=True)
+        )
+
+    def _with_sent_name(self, entry: Entry, stored: str) -> Entry:
+        """A name that was sent without its surnames, or with them first, is no other name."""
+        given = entry.insured.name
+        before, now = set(name_words(stored)), set(name_words(given))
+        if not before <= now:
+            return entry
+        if before != now:
+            message = _(
+                "The name was sent as “%(old)s”, and stays so. To make it “%(new)s”, edit the "
+                "insured."
+            )
+            self._remarks.warn(message % {"old": stored, "new": given}, "name", entry.rows[0])
+        return entry._replace(insured=entry.insured._replace(name=stored))
 
     def _insured(self, entry: Entry, member: Any) -> Details:
         stored = Details(

@@ -1,6 +1,7 @@
 """The members' list, typed or uploaded."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from itertools import islice
 from typing import Any, NamedTuple
@@ -30,16 +31,29 @@ OPTION = Column(
 )  # fmt: skip
 COLUMNS = (
     NIF,
-    Column("name", "Nombre", required=True, aliases=["Name", "Socio"], max_length=150),
+    Column(
+        "name", "Nombre", required=True, aliases=["Name", "Socio"], max_length=150, is_name=True,
+        nicknames=["Apellidos, Nombre", "Apellidos y nombre", "Nombre y apellidos", "Razón social"],
+    ),
     OPTION,
     Column("area_ha", "Superficie (ha)", Kind.NUMBER, required=True, aliases=["Area (ha)"]),
     Column(
         "declared_kg", "Producción (kg)", Kind.NUMBER, required=True,
-        aliases=["Producción declarada (kg)", "Declared production (kg)"],
+        aliases=["Producción declarada (kg)", "Declared production (kg)"], large_figures=True,
     ),
     Column("capital", "Capital", Kind.NUMBER, aliases=["Capital asegurado", "Insured capital"]),
     Column("premium", "Prima", Kind.NUMBER, aliases=["Prima comercial", "Premium"]),
 )  # fmt: skip
+
+
+def columns_in(currency: Currency) -> list[Column]:
+    """The list's columns, with its amounts in that currency."""
+    return [
+        replace(column, unit=currency.symbol, large_figures=True)
+        if column.key in ("capital", "premium")
+        else column
+        for column in COLUMNS
+    ]
 
 
 class ListedMember(NamedTuple):
@@ -106,7 +120,9 @@ def remove_member(*, member: CooperativeMember, by: User | None) -> None:
 def import_members(*, cover: CooperativeCover, source: Any, by: User | None) -> int:
     """Replace the whole list from a sheet, unless any row is refused. Counts the members."""
     currency = cover.application.currency
-    rows, problems = read_rows(source, COLUMNS, expects=("option", "capital", "premium"))
+    rows, problems = read_rows(
+        source, columns_in(currency), expects=("option", "capital", "premium")
+    )
     members: dict[tuple[str, str], ListedMember] = {}
     for row in rows:
         given = ListedMember.of(row._asdict())

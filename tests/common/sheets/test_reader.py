@@ -96,7 +96,7 @@ def test_the_number_sign(header):
 
 def test_another_unit_is_not_taken_for_ours():
     data = as_csv([[*HEADER[:5], "Superficie (m2)", HEADER[6]], *TYPED])
-    assert places(data) == [(1, "Superficie (ha)")]
+    assert [row[5] for row in values(data)] == [Decimal("0.12345"), Decimal("0.000154")]
 
 
 def test_a_mapping_corrects_the_columns():
