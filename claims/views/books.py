@@ -14,13 +14,14 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from claims.forms.notices.giving import ReasonForm
-from claims.models import BooksCheck, Notice
+from claims.models import BooksCheck, Claim, Notice
 from claims.services.books import worded_differences
 from claims.services.books.checking import WordedDifference, worded
 from claims.services.books.difference import Difference
 from claims.services.books.entitlement import differences_of
 from claims.services.books.kinds import KINDS
 from claims.services.books.remedies import explain, work_out_again
+from claims.services.notices.following import judge_notices
 from claims.tasks.books import ask_for_check
 from office.access import allow, signed_in
 from office.forms.base import Form
@@ -104,6 +105,10 @@ def _case(difference: Difference, row: WordedDifference) -> dict[str, Any]:
     if difference.code == "repeated":
         notices = Notice.objects.filter(claim__application=difference.pk).order_by("pk")
         case["notices"] = [each for each in notices if each.reference in difference.detail]
+    if difference.code == "overpaid":
+        claim = Claim.objects.get(application=difference.pk)
+        barred = (each for each in judge_notices([claim.pk]) if each.bar)
+        case["barred"] = [(Notice.reference_of(each.id), each.bar) for each in barred]
     if difference.code == "unpaid_refund":
         case["remesa"] = Remesa.objects.get(reference=difference.detail)
     return case

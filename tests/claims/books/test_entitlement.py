@@ -75,6 +75,8 @@ def test_what_the_release_got_wrong_is_listed_and_staff_put_it_right(
     client.force_login(User.objects.get(role="staff"))
     page = client.get(check_books(by=None).get_absolute_url()).text
     assert all(row["url"] in page and row["remedy"] in page for row in rows)
+    why = client.get(reverse("claims:entitlement", args=[of_member(10).pk])).text
+    assert "12/08/1987" in why
     transfers = list(Transfer.objects.values())
     for member in (1, 10, 12, 18, 19, 20):
         url = reverse("claims:entitlement", args=[of_member(member).pk])
