@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 from datetime import date
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db.models import Max
 
@@ -28,7 +28,7 @@ class Covered(NamedTuple):
 
 def covers(ids: Collection[int]) -> dict[int, Covered]:
     """Cancelling and replacing are decisions, and so are deferring and whom a payment pays."""
-    rows = list(
+    rows: list[Any] = list(
         Application.objects.filter(pk__in=ids).values_list(
             "pk", "line", "version", "state", "signed_on", "deferred_until", "cover_from",
             "clearing", "remesa", named=True,
@@ -41,8 +41,9 @@ def covers(ids: Collection[int]) -> dict[int, Covered]:
 
     @cache
     def first_day(version: int, signed_on: date, paid_on: date | None) -> date:
-        terms, days = versions[version].terms, {"signed_on": signed_on, "payment_day": paid_on}
-        return rules.cover(terms, **days, deferred=not paid_on).cover_from
+        terms = versions[version].terms
+        cover = rules.cover(terms, signed_on=signed_on, payment_day=paid_on, deferred=not paid_on)
+        return cover.cover_from
 
     found = {}
     for row in rows:

@@ -76,7 +76,7 @@ def repeated_losses(
     """
     doubtful = Notice.objects.filter(claim__in=claims.keys(), unscreened=True)
     parcels = set(doubtful.values_list("parcel", flat=True))
-    by_parcel: dict[int, dict[Notice, set]] = {parcel: {} for parcel in sorted(parcels)}
+    by_parcel: dict[int | None, dict[Notice, set]] = {parcel: {} for parcel in sorted(parcels)}
     losses = Loss.objects.filter(notice__parcel__in=parcels, notice__state=Notice.State.APPRAISED)
     for loss in losses.select_related("notice").order_by("notice"):
         by_parcel[loss.notice.parcel_id].setdefault(loss.notice, set()).add(loss.lost_kg)
