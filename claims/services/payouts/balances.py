@@ -72,6 +72,8 @@ def refresh_claims(ids: Collection[int], *, on: date, by: User | None) -> None:
     if not ids:
         return
     shared = with_third_parties(ids)
+    if relatives := shared.difference(ids):
+        lock_claims(relatives)
     ids = shared.union(ids)
     _give_back_premiums(ids, on=on, by=by)
     whole = dues(shared) if shared else {}
@@ -123,7 +125,6 @@ def with_third_parties(ids: Collection[int]) -> set[int]:
         others = dict(
             Claim.objects.filter(application__in=relatives).values_list("application", "pk")
         )
-        lock_claims(others.values())
         found |= others
     return set(found.values())
 
