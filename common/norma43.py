@@ -24,7 +24,7 @@ from common.parsing import parse_day, shorten
 
 _WIDTH = 80
 _CURRENCIES = {"978": "EUR", "724": "ESP", "840": "USD", "826": "GBP", "756": "CHF"}
-_DEBIT, _CREDIT = "1", "2"
+_DEBIT, _CREDIT, _UNSIGNED = "1", "2", "0"
 _CONTROL = re.compile(r"[\x00-\x09\x0b\x0c\x0e-\x1f\x7f-\x9f]")
 
 
@@ -97,6 +97,12 @@ class _Record(NamedTuple):
         if amount and sign not in (_DEBIT, _CREDIT):
             raise self.unreadable(start, start + 1)
         return -amount if sign == _DEBIT else amount
+
+    def balances(self, start: int) -> set[Decimal]:
+        """What a balance may be: some banks leave out its sign."""
+        if self.text[start] == _UNSIGNED:
+            return {self.amount(start + 1), -self.amount(start + 1)}
+        return {self.signed(start)}
 
     def day(self, start: int) -> date:
         digits = self.digits(start, start + 6)
@@ -191,16 +197,27 @@ def _statement(opening: _Record, body: list[_Record], closing: _Record) -> State
     account, currency = opening.digits(2, 20), opening.words(47, 50)
     if closing.digits(2, 20) != account:
         raise Refusal(_("The closing record is for another account."), row=closing.line)
+    movements = _movements(body)
+    first, last = _balances(opening, closing, sum((m.amount for m in movements), Decimal(0)))
     return Statement(
         account=account,
         holder=opening.words(51, 77),
         currency=_CURRENCIES.get(currency, currency),
         starts_on=opening.day(20),
         ends_on=opening.day(26),
-        opening_balance=opening.signed(32),
-        closing_balance=closing.signed(58),
-        movements=_movements(body),
+        opening_balance=first,
+        closing_balance=last,
+        movements=movements,
     )
+
+
+def _balances(opening: _Record, closing: _Record, total: Decimal) -> tuple[Decimal, Decimal]:
+    """The signs that balance. If none do, the period is refused for that."""
+    firsts, lasts = opening.balances(32), closing.balances(58)
+    fitting = [(first, first + total) for first in firsts if first + total in lasts]
+    if len(fitting) > 1:
+        raise closing.unreadable(58, 59)
+    return fitting[0] if fitting else (max(firsts), max(lasts))
 
 
 def _movements(records: list[_Record]) -> tuple[Movement, ...]:

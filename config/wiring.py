@@ -158,6 +158,7 @@ SCREENS = (
     "policies.views.payments.pages",
     "policies.views.payments.sections",
     "policies.views.documents",
+    "policies.views.bank.accounts",
     "policies.views.bank.lines",
     "policies.views.bank.statements",
     "policies.views.endorsements.lists",

@@ -1,7 +1,7 @@
 from django.contrib import admin
 
 from office.admin.base import ReadOnlyAdmin
-from policies.models import BankLine, BankStatement
+from policies.models import BankAccount, BankLine, BankPeriod, BankStatement
 
 
 @admin.register(BankStatement)
@@ -10,6 +10,18 @@ class BankStatementAdmin(ReadOnlyAdmin):
     search_fields = ("file_name",)
     # Uploads have no public address to link to.
     exclude = ("file",)
+
+
+@admin.register(BankPeriod)
+class BankPeriodAdmin(ReadOnlyAdmin):
+    list_display = ("account", "currency_code", "starts_on", "ends_on")
+    search_fields = ("account",)
+
+
+@admin.register(BankAccount)
+class BankAccountAdmin(ReadOnlyAdmin):
+    list_display = ("iban", "is_pools")
+    search_fields = ("iban",)
 
 
 @admin.register(BankLine)

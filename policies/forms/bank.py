@@ -10,6 +10,7 @@ from common.formats import format_date, format_units
 from office.forms.base import Form, row
 from policies.models import BankLine, Payment, Remesa
 from policies.services.bank.certainty import due
+from policies.services.bank.debits import Undoable, undoable_by
 from policies.services.bank.reading import MOST_BYTES, quoted
 from policies.services.bank.suggestions import Suggestion, suggested_remesas
 from policies.services.payments.payment_days import last_day
@@ -84,6 +85,25 @@ class MatchForm(Form):
 
 class LinkForm(Form):
     payments = forms.ModelMultipleChoiceField(Payment.objects.all())
+
+
+def _undoable_label(undoable: Undoable) -> str:
+    parts = [f"{undoable.credit} · {undoable.credit.text[:60]}"] if undoable.credit else []
+    for payment in undoable.payments:
+        amount = format_units(payment.amount, payment.currency)
+        parts.append(f"{payment} · {payment.tomador} · {amount}")
+    return " → ".join(parts)
+
+
+class ReturnForm(Form):
+    key = forms.ChoiceField(label=_("What the bank took back"), widget=forms.RadioSelect)
+
+    def __init__(self, *, debit: BankLine, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        field: Any = self.fields["key"]
+        field.choices = [(each.key, _undoable_label(each)) for each in undoable_by(debit)]
+        if len(field.choices) == 1:
+            field.initial = field.choices[0][0]
 
 
 class SetAsideForm(Form):

@@ -1,7 +1,7 @@
 from policies.models.accounts import AccountStep
 from policies.models.adjustments import Adjustment, ReceiptShare, Refund
 from policies.models.api import ApiToken, IdempotencyKey
-from policies.models.bank import BankLine, BankLink, BankStatement
+from policies.models.bank import BankAccount, BankLine, BankLink, BankPeriod, BankStatement
 from policies.models.cooperatives import CooperativeCover, CooperativeMember
 from policies.models.declarations import Application, Colectivo, Parcel, Payee
 from policies.models.endorsements import ChangeRequest, Endorsement
@@ -18,8 +18,10 @@ __all__ = [
     "Allocation",
     "ApiToken",
     "Application",
+    "BankAccount",
     "BankLine",
     "BankLink",
+    "BankPeriod",
     "BankStatement",
     "ChangeRequest",
     "Clearing",

@@ -1,6 +1,7 @@
 """Bank statements, their movements, and the payments that those brought."""
 
 import uuid
+from datetime import date
 from decimal import Decimal
 from typing import ClassVar
 
@@ -52,6 +53,55 @@ class BankStatement(Entered):
         return reverse("policies:bank_statement", args=[self.pk])
 
 
+class BankPeriod(models.Model):
+    """One account's days and balances in a statement. Amounts are in hundredths."""
+
+    statement = models.ForeignKey(
+        BankStatement, models.PROTECT, related_name="periods", verbose_name=_("bank statement")
+    )
+    account = models.CharField(_("IBAN"), max_length=34)
+    currency_code = models.CharField(_("currency"), max_length=3)
+    starts_on = models.DateField(_("first day of the period"))
+    ends_on = models.DateField(_("last day of the period"))
+    opening = money_column(_("opening balance in hundredths"))
+    # The sum of each day's movements, by ISO date, to check a file that overlaps this one.
+    days = models.JSONField(_("movements by day"), default=dict)
+
+    class Meta:
+        verbose_name = _("period of a statement")
+        verbose_name_plural = _("periods of statements")
+
+    def __str__(self) -> str:
+        return f"{format_date(self.starts_on)} – {format_date(self.ends_on)}"
+
+    @property
+    def closing(self) -> int:
+        return int(self.opening + sum(self.days.values()))
+
+    def balance_before(self, day: date) -> int:
+        if day > self.ends_on:
+            return self.closing
+        return int(self.opening + sum(net for on, net in self.days.items() if on < day.isoformat()))
+
+
+class BankAccount(Entered):
+    """What staff said of an account that appears in statements."""
+
+    iban = models.CharField(_("IBAN"), max_length=34, unique=True)
+    # Null once the answer is taken back.
+    is_pools = models.BooleanField(_("belongs to the Agrupación"), null=True)
+
+    class Meta:
+        verbose_name = _("account in statements")
+        verbose_name_plural = _("accounts in statements")
+
+    def __str__(self) -> str:
+        return format_iban(self.iban)
+
+    def get_absolute_url(self) -> str:
+        return reverse("policies:bank_accounts")
+
+
 class BankLine(models.Model):
     """One movement of a statement."""
 
@@ -77,6 +127,12 @@ class BankLine(models.Model):
         UNKNOWN = "unknown", _("Nothing identifies the payer")
         REVERSED = "reversed", _("Its payment was reversed")
         REOPENED = "reopened", _("Staff put it in the queue")
+        NEAR_AMOUNT = "near_amount", _("No reference: only the amount is close")
+        ANNULLED = "annulled", _("The bank annulled or returned the credit")
+        DEBIT = "debit", _("A debit that may undo a payment")
+        DEBITED = "debited", _("A debit may undo this credit")
+        ACCOUNT = "account", _("The account is not known to be the Agrupación's")
+        FOREIGN = "foreign", _("The account is not the Agrupación's")
 
     STATE_TONES: ClassVar[dict[str, str]] = {
         "unmatched": "warning", "matched": "success", "duplicate": "info", "set_aside": "neutral",
@@ -93,6 +149,16 @@ class BankLine(models.Model):
     # As the format has it: signed, and with two decimals in every currency.
     hundredths = money_column(_("amount in hundredths"))
     is_transfer = models.BooleanField(_("Bank transfer"), default=False)
+    is_return = models.BooleanField(_("annulment or return"), default=False, db_default=False)
+    # The credit that this debit takes back, wholly or in part.
+    undoes = models.ForeignKey(
+        "self",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="undone_by",
+        verbose_name=_("credit undone"),
+    )
     text = models.TextField(_("references and concept"), blank=True)
     search_text = models.TextField(editable=False)
     # The remesa references in it whose check digits hold, separated by spaces.
@@ -116,9 +182,8 @@ class BankLine(models.Model):
                 name="movement_imported_once",
             ),
             models.CheckConstraint(
-                condition=models.Q(hundredths__gt=0)
-                | models.Q(state__in=("duplicate", "set_aside")),
-                name="only_credits_are_queued",
+                condition=~models.Q(hundredths=0) | models.Q(state__in=("duplicate", "set_aside")),
+                name="only_money_is_queued",
             ),
         ]
 
@@ -127,6 +192,10 @@ class BankLine(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("policies:bank_line", args=[self.pk])
+
+    @property
+    def is_debit(self) -> bool:
+        return self.hundredths < 0
 
     @property
     def amount(self) -> Decimal:

@@ -22,17 +22,19 @@ def _signed(amount):
     return ("1" if amount < 0 else "2") + _cents(amount)
 
 
-def movement(amount, on=date(1993, 5, 10), *, concept="", reference="", value_on=None):
+def movement(amount, on=date(1993, 5, 10), *, concept="", reference="", value_on=None, code="04"):
     """A credit, or a debit if negative. `reference` fills the 16-character reference field."""
     amount = Decimal(amount)
-    main = f"22    0418{on:%y%m%d}{value_on or on:%y%m%d}04000{_signed(amount)}{0:022}{reference}"
+    main = (
+        f"22    0418{on:%y%m%d}{value_on or on:%y%m%d}{code}000{_signed(amount)}{0:022}{reference}"
+    )
     parts = [concept[at : at + 76] for at in range(0, len(concept), 76)]
     return Entry(amount, on, [main, *(f"23{n:02}{part}" for n, part in enumerate(parts, 1))])
 
 
-def period(movements, *, currency="ESP", opening=0, closing=None, account=ACCOUNT):
+def period(movements, *, currency="ESP", opening=0, closing=None, account=ACCOUNT, days=None):
     """One account's records. It balances unless `closing` says otherwise."""
-    days = [entry.on for entry in movements] or [date(1993, 5, 10)]
+    days = days or [entry.on for entry in movements] or [date(1993, 5, 10)]
     debits = [entry.amount for entry in movements if entry.amount < 0]
     credits = [entry.amount for entry in movements if entry.amount >= 0]
     opening, code = Decimal(opening), CURRENCY_CODES[currency]

@@ -42,6 +42,7 @@ from office.services.users import create_user
 from policies.models import BankLine, Colectivo, CooperativeCover, Payment, Remesa
 from policies.services import printing, uploads
 from policies.services.bank import importing as bank
+from policies.services.bank.answers import answer_for_account
 from policies.services.bank.queue import match_line
 from policies.services.declarations.individuals import save_individual_draft
 from policies.services.declarations.payees import name_payee
@@ -152,6 +153,7 @@ def _premiums(o):
     ]
     data = n43_file(period(credits, currency="EUR"))
     bank.import_statement(data=data, name="extracto.n43", **acting)
+    answer_for_account(iban="ES4699990002910000000055", is_pools=False, **acting)
     match_line(line=BankLine.objects.earliest("pk"), remesas=[short], **acting)
     o.payment = Payment.objects.filter(tomador=o.tomador).earliest("pk")
 

@@ -78,7 +78,7 @@ POLICIES = [
     (WINERY, "cover_member", "cooperative_member remove_cooperative_member"),
     (POOL, "cover", "cancel_cooperative_cover cooperative_cover_end"),
     (POOL, None, """tomadores new_tomador ibans bank_statements upload_statement bank_lines
-        bank_queue"""),
+        bank_queue bank_accounts answer_bank_account"""),
     (POOL, "tomador", "new_clerk set_off"),
     (POOL, "line", "new_individual measure_draft"),
     (POOL, "individual", "send_policy"),

@@ -1,6 +1,7 @@
 """Where each payee's money goes, and what stops it."""
 
 from collections.abc import Collection
+from functools import cached_property
 from typing import NamedTuple
 
 from django.db.models import F, TextChoices
@@ -10,6 +11,7 @@ from claims.models import Transfer
 from common.identifiers import clean_iban
 from common.money import Currency
 from policies.models import Insured, Tomador
+from policies.services.bank.holds import InDoubt, in_doubt
 
 # The European Economic Area. A transfer beyond it needs the payee's bank and postal address.
 REACHED_BY_IBAN_ALONE = frozenset({
@@ -26,6 +28,7 @@ class PayoutHold(TextChoices):
     REVIEW = "review", _("The claim has changed since it was settled, and awaits a new settlement.")
     UNPAID = "unpaid", _("The premium that it would refund is still owed, and must be set off.")
     DIFFERENCE = "difference", _("It waits until a difference in the same premium is collected.")
+    DEBIT = "debit", _("The bank may have taken back the premium that it rests on.")
     PENDING = "pending", _("A change of IBAN awaits confirmation.")
     MISSING = "missing", _("There is no IBAN.")
     WRONG = "wrong", _("The IBAN is not valid.")
@@ -68,6 +71,10 @@ class AccountCheck:
         # A payment with no account, such as a cheque, blocks its payee instead.
         self._returned = {iban or nif: pk for pk, iban, nif in returned}
         self._judged: dict[Recipient, str] = {}
+
+    @cached_property
+    def in_doubt(self) -> InDoubt:
+        return in_doubt()
 
     def returned_transfer(self, recipient: Recipient) -> int | None:
         return self._returned.get(recipient.iban or recipient.nif)

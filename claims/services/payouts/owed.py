@@ -96,6 +96,10 @@ def mend_url(share: PayeeShare, check: AccountCheck) -> str:
     """The staff's page where the hold is lifted."""
     if share.hold == PayoutHold.PENDING:
         return reverse("policies:ibans")
+    if share.hold == PayoutHold.DEBIT:
+        debits = check.in_doubt.refunds if share.refund_id else check.in_doubt.applications
+        debit = debits[share.refund_id or share.application_id or 0]
+        return reverse("policies:bank_line", args=[debit])
     if share.hold == PayoutHold.UNPAID:
         return reverse("claims:set_off", args=[share.tomador_id])
     if share.hold == PayoutHold.DIFFERENCE:
@@ -117,6 +121,8 @@ def _suspects(owed: QuerySet[Claim], check: AccountCheck) -> list[int]:
         | Exists(Payee.objects.filter(application=OuterRef("application")))
     )
     claims = set(owed.filter(special).values_list("pk", flat=True))
+    for ids in chunks(check.in_doubt.applications):
+        claims.update(owed.filter(application__in=ids).values_list("pk", flat=True))
     for ids in chunks(list(owed.values_list("application__tomador", flat=True).distinct())):
         held = [pk for pk, recipient in tomador_recipients(ids).items() if check.hold(recipient)]
         claims.update(owed.filter(application__tomador__in=held).values_list("pk", flat=True))

@@ -82,6 +82,8 @@ def claim_shares(ids: Collection[int], check: AccountCheck) -> list[PayeeShare]:
         for paid_to, due in owed.items():
             amount, recipient = due.owed, due.recipient
             hold = "" if paid_to == PaidTo.PREMIUM else check.hold(recipient, amount)
+            if application in check.in_doubt.applications:
+                hold = PayoutHold.DEBIT
             debt = (pk, None, line, tomador, numbers.get(pk, 0) + 1, paid_to, settled, amount)
             shares.append(
                 PayeeShare(*debt, recipient, application, PayoutHold.REVIEW if changed else hold)
@@ -103,6 +105,8 @@ def refund_shares(ids: Collection[int], check: AccountCheck) -> list[PayeeShare]
         amount, recipient = whole - kept[pk], tomadores[tomador]
         debt = (None, pk, line, tomador, numbers.get(pk, 0) + 1, PaidTo.REFUND.value, 0, amount)
         hold = holds.get(pk) or check.hold(recipient, amount)
+        if pk in check.in_doubt.refunds:
+            hold = PayoutHold.DEBIT
         shares.append(PayeeShare(*debt, recipient, None, hold))
     return shares
 

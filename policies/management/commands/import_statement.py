@@ -9,8 +9,9 @@ from django.utils.translation import gettext as _
 from common.commands import OfficeCommand, progress_bar
 from common.money import Currency
 from policies.models.bank import bank_amount
+from policies.services.bank.continuity import statement_warnings
 from policies.services.bank.importing import Tally, import_statement, preview
-from policies.services.bank.reading import MOST_BYTES
+from policies.services.bank.reading import MOST_BYTES, read_periods
 
 
 class Command(OfficeCommand):
@@ -24,6 +25,7 @@ class Command(OfficeCommand):
         path, today = Path(options["file"]), timezone.localdate()
         with path.open("rb") as file:
             data = file.read(MOST_BYTES + 1)
+        warnings = statement_warnings(read_periods(data))
         if options["dry_run"]:
             tally = Tally.of(preview(data, today=today))
         else:
@@ -36,7 +38,8 @@ class Command(OfficeCommand):
             tally = Tally.of(saved.lines.all())
         totals = {code: _plain(amount, code) for code, amount in tally.totals.items()}
         total = sum(totals.values(), Decimal(0))
-        return tally._asdict() | {"total": total, "totals": totals, "dry_run": options["dry_run"]}
+        more = {"total": total, "totals": totals, "warnings": warnings}
+        return tally._asdict() | more | {"dry_run": options["dry_run"]}
 
     def describe(self, result: dict[str, Any]) -> str:
         sums = "; ".join(bank_amount(amount, code) for code, amount in result["totals"].items())
@@ -46,7 +49,8 @@ class Command(OfficeCommand):
         ]
         if result["dry_run"]:
             lines.append(_("This was a trial: nothing is saved."))
-        return "\n".join(line % (result | {"sums": sums or "0"}) for line in lines)
+        filled = [line % (result | {"sums": sums or "0"}) for line in lines]
+        return "\n".join(filled + result["warnings"])
 
 
 def _plain(amount: Decimal, code: str) -> Decimal:

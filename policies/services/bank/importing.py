@@ -17,12 +17,12 @@ from common.chunks import Progress, chunks
 from common.errors import Refusal
 from office.models import User
 from office.services import audit, jobs
-from policies.models import BankLine, BankStatement, Remesa
-from policies.services.bank.certainty import doubt_about, quoted_remesas
-from policies.services.bank.queue import match_line
-from policies.services.bank.reading import read_lines
-from policies.services.bank.suggestions import OpenRemesas
-from policies.services.locks import lock_tomador
+from policies.models import BankLine, BankPeriod, BankStatement, Remesa
+from policies.services.bank.accounts import Accounts, Ownership
+from policies.services.bank.certainty import quoted_remesas
+from policies.services.bank.debits import Credits, sort_debits, unexplained_debits
+from policies.services.bank.matching import Doubts, lock_quoted, match_credits
+from policies.services.bank.reading import read_lines, read_periods
 
 State = BankLine.State
 Reason = BankLine.Reason
@@ -55,13 +55,17 @@ class Tally(NamedTuple):
 
 def preview(data: bytes, *, today: date) -> list[BankLine]:
     """The lines as importing would leave them. It writes nothing."""
-    lines, open_remesas = _sorted_out(data), OpenRemesas()
+    lines, _pairs = _sorted_out(data)
+    credits = [line for line in _queued(lines) if not line.is_debit]
+    debits = [*(line for line in _queued(lines) if line.is_debit), *unexplained_debits()]
+    doubts = Doubts(credits, debits, today)
     paid: set[Remesa] = set()
-    for line in _queued(lines):
+    for line in credits:
         remesas = quoted_remesas(line)
-        if paid.intersection(remesas):
+        doubt = doubts.about(line, remesas)
+        if paid.intersection(remesas) and doubt not in (Reason.ACCOUNT, Reason.DEBITED):
             line.reason = Reason.NOTHING_OWED
-        elif doubt := _doubt(line, remesas, open_remesas, today):
+        elif doubt:
             line.reason = doubt
         else:
             line.state = State.MATCHED
@@ -152,37 +156,34 @@ def _drop_file(statement: BankStatement) -> None:
 def _import(
     statement: BankStatement, data: bytes, today: date, by: User | None, progress: Progress | None
 ) -> None:
-    _store(statement, _sorted_out(data))
-    credits = list(statement.lines.filter(state=State.UNMATCHED).order_by("row"))
-    _lock_tomadores(credits)
-    open_remesas, doubts = OpenRemesas(), []
-    for done, line in enumerate(credits, 1):
-        remesas = quoted_remesas(line)
-        if doubt := _doubt(line, remesas, open_remesas, today):
-            doubts.append((line.pk, doubt.value))
-        else:
-            match_line(line=line, remesas=remesas, today=today, by=by)
-        if progress and done % 10 == 0:
-            progress(done, len(credits))
-    update_rows(BankLine, ["reason"], doubts)
+    lines, pairs = _sorted_out(data)
+    earlier_debits = list(unexplained_debits().filter(state=State.SET_ASIDE))
+    _store(statement, lines)
+    _store_pairs(statement, pairs)
+    _store_periods(statement, read_periods(data))
+    queued = list(statement.lines.filter(state=State.UNMATCHED).order_by("row"))
+    lock_quoted(queued)
+    credits = [line for line in queued if not line.is_debit]
+    _wake(earlier_debits, Credits(credits))
+    match_credits(credits, today=today, by=by, progress=progress)
     statement.imported_at = timezone.now()
     statement.save()
     action = gettext_noop("Bank statement imported. Movements: %(count)s")
     audit.record(by, action, statement, count=statement.lines.count())
 
 
-def _doubt(
-    line: BankLine, remesas: list[Remesa], open_remesas: OpenRemesas, today: date
-) -> Reason | None:
-    return doubt_about(line, remesas, today) if remesas else open_remesas.reason_for(line)
+def _wake(debits: list[BankLine], credits: Credits) -> None:
+    """Queue the returns that were imported before their credits."""
+    woken = BankLine.objects.filter(pk__in=[each.pk for each in debits if credits.undone_by(each)])
+    woken.update(state=State.UNMATCHED, reason=Reason.DEBIT)
 
 
 def _queued(lines: list[BankLine]) -> list[BankLine]:
     return [line for line in lines if line.state == State.UNMATCHED]
 
 
-def _sorted_out(data: bytes) -> list[BankLine]:
-    """Marks what was imported before or is repeated in the file, and what is no credit."""
+def _sorted_out(data: bytes) -> tuple[list[BankLine], list[tuple[BankLine, BankLine]]]:
+    """Marks duplicates and what cannot pay. Gives also each annulment with its credit."""
     lines = read_lines(data)
     known: set[tuple[str, int]] = set()
     for chunk in chunks({line.fingerprint for line in lines}):
@@ -194,7 +195,11 @@ def _sorted_out(data: bytes) -> list[BankLine]:
         elif line.hundredths <= 0:
             line.state, line.reason = State.SET_ASIDE, Reason.NOT_A_CREDIT
         known.add((line.fingerprint, line.occurrence))
-    return lines
+    pairs, accounts = sort_debits(lines), Accounts()
+    for line in _queued(lines):
+        if not line.is_debit and accounts.ownership(line.account) == Ownership.FOREIGN:
+            line.state, line.reason = State.SET_ASIDE, Reason.FOREIGN
+    return lines, pairs
 
 
 def _store(statement: BankStatement, lines: list[BankLine]) -> None:
@@ -210,9 +215,15 @@ def _store(statement: BankStatement, lines: list[BankLine]) -> None:
     BankLine.objects.bulk_create(beaten, batch_size=500)
 
 
-def _lock_tomadores(lines: list[BankLine]) -> None:
-    ids: set[int] = set()
-    for chunk in chunks({reference for line in lines for reference in line.references.split()}):
-        ids.update(Remesa.objects.filter(reference__in=chunk).values_list("tomador", flat=True))
-    for tomador_id in sorted(ids):
-        lock_tomador(tomador_id)
+def _store_pairs(statement: BankStatement, pairs: list[tuple[BankLine, BankLine]]) -> None:
+    keys = dict(statement.lines.filter(reason=Reason.ANNULLED).values_list("row", "pk"))
+    links = [(keys.get(debit.row), keys.get(credit.row)) for debit, credit in pairs]
+    if not all(debit and credit for debit, credit in links if debit or credit):
+        raise Refusal(_("An overlapping statement was being imported. Import this one again."))
+    update_rows(BankLine, ["undoes_id"], [(debit, credit) for debit, credit in links if debit])
+
+
+def _store_periods(statement: BankStatement, periods: list[BankPeriod]) -> None:
+    for period in periods:
+        period.statement = statement
+    BankPeriod.objects.bulk_create(periods, batch_size=500)

@@ -14,7 +14,9 @@ from common.formats import format_units
 from office.models import User
 from office.services import audit
 from policies.models import BankLine, BankLink, Payment, Remesa
+from policies.services.bank.accounts import Accounts
 from policies.services.bank.certainty import due, hand_payments
+from policies.services.bank.debits import may_undo
 from policies.services.locks import lock_tomador
 from policies.services.payments.payment_days import by_account, late_payments
 from policies.services.payments.recording import record_payment, record_transfer
@@ -25,12 +27,10 @@ _MATCHED = gettext_noop("Bank movement of %(movement)s matched to payment %(paym
 
 
 def unspent(line: BankLine) -> int:
-    """The part of a credit that no payment accounts for.
-
-    All of it, unless it made several payments and only some were reversed.
-    """
+    """The part of a credit that no payment accounts for, and that the bank has not taken back."""
     standing = Payment.objects.filter(bank_link__line=line).exclude(state=Payment.State.REVERSED)
-    return (line.units or 0) - total(standing)
+    taken = sum(debit.units or 0 for debit in line.undone_by.all())
+    return (line.units or 0) + taken - total(standing)
 
 
 @transaction.atomic
@@ -46,6 +46,25 @@ def match_line(
     by: User | None,
 ) -> list[Payment]:
     """Pay the remesas with the credit. With an order date, the statement's is the execution."""
+    _require_premium(line)
+    return pay_with(
+        line, remesas, ordered_on=ordered_on, letter_on=letter_on, accept_late=accept_late,
+        refund_excess=refund_excess, today=today, by=by,
+    )  # fmt: skip
+
+
+def pay_with(
+    line: BankLine,
+    remesas: Sequence[Remesa],
+    *,
+    ordered_on: date | None = None,
+    letter_on: date | None = None,
+    accept_late: bool = False,
+    refund_excess: bool = False,
+    today: date,
+    by: User | None,
+) -> list[Payment]:
+    """`match_line`, for a caller that has judged the account and holds a transaction."""
     if not remesas:
         raise Refusal(_("Choose at least one remesa."), "remesas")
     _lock_queued(line, remesas)
@@ -70,6 +89,7 @@ def match_line(
 @transaction.atomic
 def link_line(*, line: BankLine, payments: Sequence[Payment], by: User | None) -> None:
     """Link a credit to payments already recorded for it, so that nothing more is paid."""
+    _require_premium(line)
     _lock_queued(line, payments)
     free = hand_payments(line).filter(pk__in=[payment.pk for payment in payments])
     if not payments or free.count() != len(payments):
@@ -84,7 +104,7 @@ def link_line(*, line: BankLine, payments: Sequence[Payment], by: User | None) -
 
 @transaction.atomic
 def set_aside(*, line: BankLine, note: str, by: User | None) -> None:
-    """Take a credit out of the queue without paying anything, with the reason."""
+    """Take a movement out of the queue without paying anything, with the reason."""
     _lock_queued(line, ())
     if not (note := note.strip()[:250]):
         raise Refusal(_("Say why it is set aside."), "note")
@@ -92,18 +112,46 @@ def set_aside(*, line: BankLine, note: str, by: User | None) -> None:
     audit.record(by, gettext_noop("Set aside: %(note)s"), line, note=note)
 
 
+def lock_waiting(line: BankLine) -> None:
+    """Lock and reload a movement, refusing one that has left the queue."""
+    _lock(line)
+    if line.state != State.UNMATCHED:
+        raise Refusal(_("This movement is no longer in the queue."))
+
+
+def annul(debit: BankLine, credit: BankLine | None, *, by: User | None) -> None:
+    """Set aside a locked debit, and the credit that it undoes if nothing is left of that."""
+    debit.undoes = credit
+    debit.save(update_fields=["undoes"])
+    _move(debit, State.SET_ASIDE, Reason.ANNULLED)
+    if credit:
+        lock_waiting(credit)
+        if unspent(credit) > 0:
+            reason = Reason.REVERSED if credit.links.exists() else Reason.REOPENED
+            _move(credit, State.UNMATCHED, reason)
+        elif _standing_links(credit).exists():
+            _move(credit, State.MATCHED, "")
+        else:
+            _move(credit, State.SET_ASIDE, Reason.ANNULLED)
+    action = gettext_noop("Taken back by the bank: %(movement)s")
+    for subject in filter(None, (debit, credit)):
+        audit.record(by, action, subject, movement=str(debit))
+
+
 def can_reopen(line: BankLine) -> bool:
     """Whether a movement may be put back in the queue."""
     if line.state == State.MATCHED:
         return not _standing_links(line).filter(by_hand=False).exists()
-    return line.hundredths > 0 and line.state != State.UNMATCHED
+    if line.state == State.UNMATCHED or line.reason == Reason.FOREIGN:
+        return False
+    return line.hundredths > 0 or may_undo(line)
 
 
 @transaction.atomic
 def reopen(*, line: BankLine, by: User | None) -> None:
     """Put a movement back in the queue.
 
-    Undo a setting aside or a link, or take a duplicate for a further, equal payment.
+    Undo a setting aside, a link or an annulment, or take a duplicate for a further, equal payment.
     """
     twins = BankLine.objects.filter(fingerprint=line.fingerprint).exclude(state=State.DUPLICATE)
     if line.state == State.DUPLICATE:
@@ -115,8 +163,12 @@ def reopen(*, line: BankLine, by: User | None) -> None:
         line.occurrence = twins.aggregate(last=Max("occurrence"))["last"] + 1
     elif line.state == State.MATCHED:
         _standing_links(line).delete()
-    _move(line, State.UNMATCHED, line.reason or Reason.REOPENED)
-    audit.record(by, gettext_noop("Put in the queue"), line)
+    for each in _with_its_pair(line):
+        reason = Reason.DEBITED if each.reason == Reason.ANNULLED else each.reason
+        each.undoes = None
+        each.save(update_fields=["undoes"])
+        _move(each, State.UNMATCHED, Reason.DEBIT if each.is_debit else reason or Reason.REOPENED)
+        audit.record(by, gettext_noop("Put in the queue"), each)
 
 
 def release(payment: Payment, *, by: User | None) -> None:
@@ -135,6 +187,20 @@ def relink(old: Payment, new: Payment, *, by: User | None) -> None:
         _link(line, [new], by_hand=line.links.get(payment=old).by_hand, by=by)
 
 
+def _with_its_pair(line: BankLine) -> list[BankLine]:
+    """An annulment is undone on both sides. A credit that paid its rest has that part back."""
+    if line.reason != Reason.ANNULLED:
+        return [line]
+    return [line, *filter(None, [line.undoes]), *line.undone_by.all()]
+
+
+def _require_premium(line: BankLine) -> None:
+    if line.is_debit:
+        raise Refusal(_("A debit pays nothing."))
+    if not (ownership := Accounts().ownership(line.account)).pays:
+        raise Refusal(str(ownership.label))
+
+
 def _standing_links(line: BankLine) -> Any:
     return line.links.exclude(payment__state=Payment.State.REVERSED)
 
@@ -146,9 +212,7 @@ def _lock(line: BankLine) -> None:
 def _lock_queued(line: BankLine, documents: Sequence[Remesa | Payment]) -> None:
     for tomador_id in sorted({document.tomador_id for document in documents}):
         lock_tomador(tomador_id)
-    _lock(line)
-    if line.state != State.UNMATCHED:
-        raise Refusal(_("This movement is no longer in the queue."))
+    lock_waiting(line)
 
 
 def _refuse_late(remesas: Sequence[Remesa], amount: int, dates: dict[str, Any]) -> None:

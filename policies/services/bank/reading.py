@@ -10,21 +10,45 @@ from common.errors import Refusal
 from common.fields import too_large
 from common.norma43 import Movement, Statement, parse_statements
 from common.text import fold, sha256_of
-from policies.models import BankLine
+from policies.models import BankLine, BankPeriod
 
 MOST_BYTES = 10 * 2**20
 _TRANSFER = "04"
+_RETURNS = ("14", "98")  # Returned or unpaid items; annulments and corrections.
 _REFERENCE = re.compile(r"RF[0-9]{10}")
 
 
 def read_lines(data: bytes) -> list[BankLine]:
     """Parse a Norma 43 file into unsaved lines, refusing one that is too large."""
-    if len(data) > MOST_BYTES:
-        raise Refusal(too_large(MOST_BYTES))
     return [
         _line(period, iban, movement, fingerprint, occurrence)
-        for period, iban, movement, fingerprint, occurrence in _numbered(parse_statements(data))
+        for period, iban, movement, fingerprint, occurrence in _numbered(_parsed(data))
     ]
+
+
+def read_periods(data: bytes) -> list[BankPeriod]:
+    """Parse a Norma 43 file into unsaved periods."""
+    return [_period(period) for period in _parsed(data)]
+
+
+def _parsed(data: bytes) -> list[Statement]:
+    if len(data) > MOST_BYTES:
+        raise Refusal(too_large(MOST_BYTES))
+    return parse_statements(data)
+
+
+def _period(period: Statement) -> BankPeriod:
+    days: Counter[str] = Counter()
+    for movement in period.movements:
+        days[movement.booked_on.isoformat()] += int(movement.amount.scaleb(2))
+    return BankPeriod(
+        account=period.iban,
+        currency_code=period.currency,
+        starts_on=period.starts_on,
+        ends_on=period.ends_on,
+        opening=int(period.opening_balance.scaleb(2)),
+        days=dict(days),
+    )
 
 
 def quoted(text: str) -> list[str]:
@@ -79,6 +103,7 @@ def _line(
         value_on=movement.value_on,
         hundredths=int(movement.amount.scaleb(2)),
         is_transfer=movement.common_code == _TRANSFER,
+        is_return=movement.common_code in _RETURNS,
         text=movement.text,
         search_text=fold(" ".join([movement.text, *found])),
         references=" ".join(filter(iso11649.is_valid, found)),

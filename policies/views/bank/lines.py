@@ -1,5 +1,6 @@
-"""One bank movement's page, where staff decide what a doubtful credit is for."""
+"""One bank movement's page, where staff decide what a doubtful credit or debit is."""
 
+from copy import copy
 from typing import Any
 
 from django.db.models import QuerySet
@@ -15,10 +16,13 @@ from office.models import Role
 from office.navigation import Built, Section
 from office.pages import form_page, run_action
 from office.queues import Queue
-from policies.forms.bank import LinkForm, MatchForm, SetAsideForm
+from policies.forms.bank import LinkForm, MatchForm, ReturnForm, SetAsideForm
 from policies.models import BankLine, Payment, Remesa
-from policies.services.bank import queue
+from policies.services.bank import answers, queue
+from policies.services.bank.accounts import Accounts
+from policies.services.bank.debits import undoable_by
 from policies.services.bank.suggestions import suggested_payments, suggested_remesas
+from policies.views.declarations.confirming import confirming_page
 
 State = BankLine.State
 _PAGE = "policies/bank/line.html"
@@ -33,12 +37,17 @@ def line_page(request: HttpRequest, pk: int) -> HttpResponseBase:
         "line": line,
         "payments": Payment.objects.filter(bank_link__line=line).select_related("line"),
         "can_reopen": queue.can_reopen(line),
+        "pair": line.undoes or line.undone_by.first(),
     }
     if line.state == State.DUPLICATE:
         twins = BankLine.objects.filter(fingerprint=line.fingerprint, occurrence=line.occurrence)
         context["original"] = twins.exclude(state=State.DUPLICATE).first()
     if line.state != State.UNMATCHED and request.method != "POST":
         return render(request, _PAGE, context)
+    if line.is_debit:
+        return _debit_page(request, line, context)
+    if not (ownership := Accounts().ownership(line.account)).pays:
+        return render(request, _PAGE, context | {"accounts": {line.account_shown: ownership}})
     left, today = queue.unspent(line), timezone.localdate()
     context["suggestion_gone"] = line.reason in _RESEMBLED and not suggested_remesas(line)
     return form_page(
@@ -51,6 +60,23 @@ def line_page(request: HttpRequest, pk: int) -> HttpResponseBase:
         template=_PAGE,
         context=context | {"left": left, "recorded": suggested_payments(line, left)},
         line=line,
+    )
+
+
+def _debit_page(request: HttpRequest, debit: BankLine, context: dict[str, Any]) -> HttpResponseBase:
+    today, by = timezone.localdate(), signed_in(request)
+    return confirming_page(
+        request,
+        ReturnForm,
+        # A copy, so that the page does not show what the rehearsal did to it.
+        lambda data: answers.accept_return(debit=copy(debit), today=today, by=by, **data),
+        always=True,
+        title=debit,
+        done=_("It is recorded that the bank took the money back."),
+        back="policies:bank_queue",
+        template="policies/bank/debit.html",
+        context=context | {"undoable": undoable_by(debit), "confirm": _("The bank took it back")},
+        debit=debit,
     )
 
 
@@ -69,6 +95,18 @@ def link(request: HttpRequest, pk: int) -> HttpResponseBase:
 @allow(Role.STAFF)
 def set_aside(request: HttpRequest, pk: int) -> HttpResponseBase:
     line = get_object_or_404(BankLine, pk=pk)
+    if line.is_debit:
+        today, by = timezone.localdate(), signed_in(request)
+        return form_page(
+            request,
+            SetAsideForm,
+            lambda data: answers.dismiss_debit(debit=line, today=today, by=by, **data),
+            title=_("It is something else"),
+            intro=_("The payments stand, and what the debit held can be paid out."),
+            done=_("The debit is set aside."),
+            back="policies:bank_queue",
+            crumbs=[(line, line)],
+        )
     return form_page(
         request,
         SetAsideForm,

@@ -21,9 +21,10 @@ from office.models import Role
 from office.navigation import Group, MenuItem
 from office.pages import form_page, run_action
 from policies.forms.bank import StatementForm
-from policies.models import BankLine, BankStatement
+from policies.models import BankLine, BankPeriod, BankStatement
 from policies.models.bank import bank_amount
-from policies.services.bank import importing
+from policies.services.bank import continuity, importing
+from policies.services.bank.reading import read_periods
 
 State = BankLine.State
 # Of each state, so that a long queue cannot hide what would be paid.
@@ -75,6 +76,7 @@ class StatementList(ListPage):
         return [
             Link(_("Upload a statement"), reverse("policies:upload_statement"), "upload"),
             Link(_("All bank movements"), reverse("policies:bank_lines")),
+            Link(_("Accounts in statements"), reverse("policies:bank_accounts")),
         ]
 
 
@@ -94,7 +96,7 @@ class LineList(ListPage):
 
 class UnmatchedCreditList(LineList):
     title = _("Credits to match")
-    intro = _("These credits have paid nothing yet. Open each to see what it may be for.")
+    intro = _("Credits that have paid nothing yet, and debits that may undo a payment.")
     filterset_fields = ("reason",)
     empty_title = _("Every credit is accounted for")
 
@@ -131,11 +133,13 @@ def statement_page(request: HttpRequest, pk: int) -> HttpResponse:
     statement = get_object_or_404(BankStatement, pk=pk)
     working = statement.job is not None and not statement.job.is_finished
     lines: list[BankLine] = []
+    periods: list[BankPeriod] = list(statement.periods.order_by("pk"))
     if statement.imported_at:
         lines = list(statement.lines.only("statement", "state", "currency_code", "hundredths"))
     elif not working:
         try:
-            lines = importing.preview(importing.content_of(statement), today=timezone.localdate())
+            data = importing.content_of(statement)
+            lines, periods = importing.preview(data, today=timezone.localdate()), read_periods(data)
         except Refusal as refusal:
             messages.error(request, str(refusal))
     tally = importing.Tally.of(lines)
@@ -145,6 +149,8 @@ def statement_page(request: HttpRequest, pk: int) -> HttpResponse:
         "statement": statement,
         "working": working,
         "tally": tally,
+        "accounts": continuity.doubtful_accounts(periods),
+        "breaks": continuity.breaks(periods),
         "sums": "; ".join(bank_amount(amount, code) for code, amount in tally.totals.items()),
         "lines": shown,
         "not_shown": len(lines) - len(shown),

@@ -7,26 +7,10 @@ from policies.models import BankLine, BankStatement, Payment
 from policies.services.payments.sweep import void_unpaid
 from tests.support import invented
 from tests.support.norma43 import movement, n43_file, period
-from tests.support.sheet_commands import command
 
 pytestmark = pytest.mark.usefixtures("balanced_books")
 DAY = date(1993, 5, 10)
 OTHER_ACCOUNT = "004900010000000001"
-
-
-@pytest.fixture
-def remesa(send):
-    return send(invented.entry(0))
-
-
-@pytest.fixture
-def run(tmp_path, db):
-    def import_file(content, *flags):
-        path = tmp_path / "extracto.n43"
-        path.write_bytes(content if isinstance(content, bytes) else n43_file(period(content)))
-        return command("import_statement", path, *flags)
-
-    return import_file
 
 
 def paying(remesa, on=DAY, amount=None):

@@ -18,17 +18,6 @@ from tests.support.norma43 import movement, n43_file, period
 pytestmark = pytest.mark.usefixtures("balanced_books")
 
 
-@pytest.fixture
-def remesa(send):
-    return send(invented.entry(0))
-
-
-@pytest.fixture
-def desk(client, staff):
-    client.force_login(staff)
-    return client
-
-
 def imported(*movements):
     data = n43_file(period(movements))
     statement = importing.import_statement(data=data, name="x.n43", today=TODAY, by=None)
