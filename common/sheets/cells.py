@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Callable
 from datetime import date, datetime, timedelta
 from decimal import Decimal
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from django.core.exceptions import ValidationError
@@ -17,10 +18,10 @@ from common.grid.values import DAY_ZERO
 from common.identifiers import clean_iban, clean_nif
 from common.parsing import FIRST_YEAR, parse_day, read_number, shorten
 from common.sheets.columns import NUMERIC, Column, Kind
-from common.sheets.figures import area_in_parts, split_figure
+from common.sheets.figures import area_in_parts, figure_readings, split_figure
 from common.sheets.figures import readings as readings
 from common.sheets.shown import SHOWN, as_shown
-from common.sheets.spoilt import garbled_warning, is_garbled, refuse_if_rounded
+from common.sheets.spoilt import GARBLED, garbled_warning, refuse_if_rounded
 from common.sheets.units import ONE, Unit, completed, factor, tidy
 from common.text import fold
 
@@ -74,6 +75,7 @@ class CellReader(dict[Any, Any]):
         self._met: set[object] = set()
         self._cell: Any = None
         self._ours = column.measured_in
+        self._is_identifier = column.kind in (Kind.CODE, Kind.IBAN, Kind.NIF)
         self._is_text = is_text
         self._file_mark = file_mark
         self._choices = {fold(str(choice)): str(choice) for choice in column.choices}
@@ -113,9 +115,9 @@ class CellReader(dict[Any, Any]):
             return self._figure(cell, f"{text} {unit}".strip())
         if column.kind == Kind.DATE:
             return _day(cell, text, self.day_zero)
-        if column.kind in (Kind.CODE, Kind.IBAN, Kind.NIF):
+        if self._is_identifier and ("+" in text or type(cell) is float):
             refuse_if_rounded(cell, text)
-        if is_garbled(cell):
+        if type(cell) is str and not cell.isascii() and GARBLED.search(cell):
             self._notice("garbled", garbled_warning(text))
         if column.answers and fold(text) in column.answers:
             return column.answers[fold(text)]
@@ -158,14 +160,14 @@ class CellReader(dict[Any, Any]):
             message = _("Separate the hectares, ares and centiares in “%(value)s”, as in 1-54-00.")
             raise ValueError(message % {"value": shorten(text)})
         figure, unit = split_figure(text)
-        comma, point = readings(figure) if typed else (None, read_number(figure, "."))
+        comma, point = figure_readings(figure) if typed else (None, read_number(figure, "."))
         value = point if comma is None else comma
         if value is None or (unit and not (unit.is_known and self._ours)):
             if self.column.is_area and (area := area_in_parts(text)) is not None:
                 return area, "parts"
             if value is None or not unit or not self._bears(unit):
                 raise ValueError(_("“%(value)s” is not a number.") % {"value": shorten(text)})
-        size = self._factor(unit) if unit or self.stated else ONE
+        size = self._factor(unit) if unit else self._heading_factor
         if comma is not None and point is not None and comma != point:
             # Nobody gives square metres to three decimals, but tonnes they do.
             large = size <= _TINY or (self.column.large_figures and size == 1)
@@ -179,6 +181,10 @@ class CellReader(dict[Any, Any]):
         if self._ours:
             return not any(map(str.isdigit, unit.text))
         return unit.is_known and all(side.size == 1 for side in (unit.top, unit.per) if side)
+
+    @cached_property
+    def _heading_factor(self) -> Decimal:
+        return self._factor(None)
 
     def _factor(self, unit: Unit | None) -> Decimal:
         if not self._ours:

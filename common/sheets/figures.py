@@ -29,12 +29,15 @@ def split_figure(text: str) -> tuple[str, Unit | None]:
 
 def readings(text: str) -> tuple[Decimal | None, Decimal | None]:
     """The number if the file uses decimal commas, and if it uses decimal points."""
-    if text.isdigit() and text.isascii() and len(text) <= MAX_DIGITS:
-        whole = Decimal(text)
-        return whole, whole
     figure, unit = split_figure(text)
-    if unit and not unit.is_known:
-        return None, None
+    return (None, None) if unit and not unit.is_known else figure_readings(figure)
+
+
+def figure_readings(figure: str) -> tuple[Decimal | None, Decimal | None]:
+    """As `readings`, of a figure with no unit."""
+    if figure.isdigit() and figure.isascii() and len(figure) <= MAX_DIGITS:
+        whole = Decimal(figure)
+        return whole, whole
     return read_number(figure, ","), read_number(figure, ".")
 
 

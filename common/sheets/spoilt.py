@@ -7,9 +7,9 @@ from django.utils.translation import gettext as _
 
 from common.parsing import MAX_DIGITS, shorten
 
-_SCIENTIFIC = re.compile(r"\d(?:[.,]\d+)?E\+\d{1,3}|\d[.,]\d+E\d{1,3}", re.IGNORECASE)
+_SCIENTIFIC = re.compile(r"\d(?:[.,]\d+)?E\+\d{1,3}", re.IGNORECASE)
 # A Spanish letter's UTF-8 as Windows, a Mac or MS-DOS shows it, and the mark of a lost letter.
-_GARBLED = re.compile("Ã[\x80-\xbf‘’“”‰š‡œˆ€]|Â[ºª·]|√[©≥≠°∫±ëÅâçìöº]|├[®│¡▒║íæüëôÜ]|\ufffd|ï¿½")
+GARBLED = re.compile("Ã[\x80-\xbf‘’“”‰š‡œˆ€]|Â[ºª·]|√[©≥≠°∫±ëÅâçìöº]|├[®│¡▒║íæüëôÜ]|\ufffd|ï¿½")
 
 
 def refuse_if_rounded(cell: Any, text: str) -> None:
@@ -21,10 +21,6 @@ def refuse_if_rounded(cell: Any, text: str) -> None:
             "column as text and type it again."
         )
         raise ValueError(message % {"value": shorten(text)})
-
-
-def is_garbled(cell: Any) -> bool:
-    return isinstance(cell, str) and not cell.isascii() and bool(_GARBLED.search(cell))
 
 
 def garbled_warning(text: str) -> str:

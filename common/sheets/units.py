@@ -112,7 +112,11 @@ def parse_unit(text: str, *, among_words: bool = False) -> Unit:
         return Unit(text, HECTARE, in_parts=True)
     if times != 1 or not 0 < len(found) <= 2:
         return unknown
-    return Unit(text, None, found[0]) if divides_at == 0 else Unit(text, *found[:2])
+    return (
+        Unit(text, None, found[0])
+        if divides_at == 0
+        else Unit(text, found[0], found[1] if found[1:] else None)
+    )
 
 
 @lru_cache(maxsize=2048)
