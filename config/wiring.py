@@ -132,6 +132,7 @@ SCREENS = (
     "claims.views.overview.panels",
     "claims.views.overview.search",
     "policies.views.uploads",
+    "policies.views.mending",
     "policies.views.printing",
     "policies.views.parties.api_tokens",
     "policies.views.parties.earlier",

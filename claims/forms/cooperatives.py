@@ -54,6 +54,10 @@ class _ValuationForm(Form):
             )
 
 
+class ResultsSheetForm(_ValuationForm):
+    """Confirms a sheet of harvests."""
+
+
 class ResultForm(_ValuationForm):
     layout = (row("expected_kg", "final_kg"), "indemnifiable")
     expected_kg = NumberField(

@@ -15,13 +15,15 @@ from common.sheets.source import readable_rows
 from common.sheets.writers import HEADER_STYLE, Book
 
 _FAULTY = {"bg_color": "#ffd7d5", "font_color": "#8a1c14"}
+_MENDED = {"bg_color": "#d7f5dd"}
 _MAX_NOTES = 2000  # Excel is slow to open a sheet with many more.
 
 
 def mark_errors(sheet: Sheet, problems: Iterable[Problem]) -> bytes:
     """An xlsx with the same rows, the faulty cells in red and the reasons in a last column.
 
-    A problem finds its cell by `field`: a column's header or key.
+    A problem finds its cell by `field`: a column's header or key. Mended cells are green.
+    Of a sheet with rows left out it keeps only those, and the notes give their first numbers.
     """
     problems = list(problems)
     by_row: dict[int | None, list[Problem]] = defaultdict(list)
@@ -31,6 +33,10 @@ def mark_errors(sheet: Sheet, problems: Iterable[Problem]) -> bytes:
     for heading in sheet.headings:
         if heading.column:
             places[heading.column.key] = places[str(heading.column.header)] = heading.index
+    mended: dict[int, dict[int, str]] = defaultdict(dict)
+    for mend in sheet.mends:
+        note = _("Mended on screen. The file said “%(was)s”.") % {"was": mend.was}
+        mended[mend.row][mend.column] = note
     notes_at = _notes_column(sheet)
     out = io.BytesIO()
     book = Book(out)
@@ -40,14 +46,15 @@ def mark_errors(sheet: Sheet, problems: Iterable[Problem]) -> bytes:
         page.set_column(notes_at, notes_at, 100)
         page.freeze_panes(sheet.header_row, 0)
         notes_left = _MAX_NOTES
-        for line, row in enumerate(_rows(sheet)):
-            found = by_row.get(line + 1, [])
+        for line, (number, row) in enumerate(_rows(sheet)):
+            found, mends = by_row.get(number, []), mended.get(number, {})
             faults = {places[p.field]: p.message for p in found if p.field in places}
-            style = HEADER_STYLE if line + 1 == sheet.header_row else {}
+            style = HEADER_STYLE if number == sheet.header_row else {}
             for at, cell in enumerate(row + [""] * (notes_at - len(row))):
                 if at != notes_at:
-                    book.write(page, line, at, cell, **(_FAULTY if at in faults else style))
-            for at, message in list(faults.items())[: max(notes_left, 0)]:
+                    marks = _FAULTY if at in faults else _MENDED if at in mends else style
+                    book.write(page, line, at, cell, **marks)
+            for at, message in list((mends | faults).items())[: max(notes_left, 0)]:
                 page.write_comment(line, at, message, {"x_scale": 2})
             notes_left -= len(faults)
             if style:
@@ -56,9 +63,25 @@ def mark_errors(sheet: Sheet, problems: Iterable[Problem]) -> bytes:
                 reasons = " ".join(
                     f"{p.field}: {p.message}" if p.field else p.message for p in found
                 )
+                if number in sheet.left_out:
+                    reasons = _left_out_note(number, reasons)
                 book.write(page, line, notes_at, reasons, **(_FAULTY if found else {}))
         _write_list(book, problems, taken=page.name)
     return out.getvalue()
+
+
+def _left_out_note(number: int, reasons: str) -> str:
+    origin = _("Row %(row)s of the first sheet.") % {"row": number}
+    return f"{origin} {reasons or _('It has no error, but goes with a row that does.')}"
+
+
+def _kept_rows(sheet: Sheet) -> Iterator[tuple[int, list[Any]]]:
+    """With rows left out: those, and all that stands above the data, such as a row of units."""
+    rows = enumerate(readable_rows(sheet.table), 1)
+    if not sheet.left_out:
+        return rows
+    first = next((row.row for row in sheet.rows(keep_faulty=True)), 0)
+    return ((number, row) for number, row in rows if number < first or number in sheet.left_out)
 
 
 def _notes_column(sheet: Sheet) -> int:
@@ -69,19 +92,19 @@ def _notes_column(sheet: Sheet) -> int:
     return max(map(len, readable_rows(sheet.table)))
 
 
-def _rows(sheet: Sheet) -> Iterator[list[Any]]:
+def _rows(sheet: Sheet) -> Iterator[tuple[int, list[Any]]]:
     """Good figures become real numbers, so that they keep their meaning as others are retyped."""
     readers = {
         heading.index: sheet.cell_reader(heading.column)
         for heading in sheet.headings
         if heading.column and heading.column.kind in (*NUMERIC, Kind.TEXT)
     }
-    for number, row in enumerate(readable_rows(sheet.table), 1):
+    for number, row in _kept_rows(sheet):
         for at, reader in readers.items():
             if number > sheet.header_row and at < len(row):
                 value = reader[row[at]]
                 row[at] = row[at] if isinstance(value, Fault) else value
-        yield row
+        yield number, row
 
 
 def _write_list(book: Book, problems: list[Problem], taken: str) -> None:

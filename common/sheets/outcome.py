@@ -11,6 +11,7 @@ from common.errors import Problem
 from common.formats import format_value
 from common.merging import Ruling
 from common.plain import plain
+from common.sheets.understood import describe_understood
 
 MOST_LISTED = 100
 MOST_CELLS_LISTED = 500
@@ -105,7 +106,8 @@ class Changes:
 def describe_import(result: dict[str, Any], *lines: str) -> str:
     """For a command's output: the remarks, the counts, and then the caller's own `lines`."""
     shown = result["warnings"][:_MOST_WARNINGS_PRINTED]
-    text = [_("Warning. %(text)s") % {"text": describe_problem(Problem(**w))} for w in shown]
+    text = describe_understood(result["understood"]) if _shows_reading(result) else []
+    text += [_("Warning. %(text)s") % {"text": describe_problem(Problem(**w))} for w in shown]
     if rest := result["warning_count"] - len(shown):
         text.append(_("Further warnings: %(count)s.") % {"count": rest})
     if ignored := result["ignored_columns"]:
@@ -119,9 +121,16 @@ def describe_import(result: dict[str, Any], *lines: str) -> str:
         "%(same)s). Parcels: %(parcels)s."
     )
     text += [counts % result, *lines]
+    if (left_out := result.get("left_out")) and left_out["rows"]:
+        text.append(_("Rows left out: %(count)s.") % {"count": len(left_out["rows"])})
+        text += [describe_problem(Problem(**each)) for each in left_out["errors"]]
     if result["dry_run"]:
         text.append(_("This was a dry run: nothing was saved."))
     return "\n".join(text)
+
+
+def _shows_reading(result: dict[str, Any]) -> bool:
+    return bool(result["dry_run"] and result.get("understood"))
 
 
 def _cell_lines(wording: str, cells: list[dict[str, Any]], count: int | None) -> list[str]:

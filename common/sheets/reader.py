@@ -36,7 +36,10 @@ def read_sheet(
     """Open a path, an upload or bytes. Raises Refusal if the file cannot be read at all.
 
     `mapping` corrects the columns: from a heading's text to a column's key, or to "" to ignore it.
+    A sheet that is already open is given back.
     """
+    if isinstance(source, Sheet):
+        return source
     return Sheet(source, columns, mapping, max_bytes)
 
 
@@ -65,6 +68,8 @@ class Sheet:
         self.problems = list(self.header_problems)
         self.faulty_rows: set[int] = set()
         self.total_rows: list[int] = []
+        self.left_out: frozenset[int] = frozenset()  # Rows to pass over, by number.
+        self.mends: Sequence[Any] = ()  # Set by `apply_mends`.
         # An upper bound, good for a progress bar, until the rows have been read.
         self.row_count = self.table.height - self.header_row
         self._width = max(len(header.cells), len(self._header.below))
@@ -167,7 +172,7 @@ class Sheet:
         batch: list[RawRow] = []
         try:
             for number, row in enumerate(self._raw_rows(), self.header_row + 1):
-                if any(row) or 0 in row:
+                if (any(row) or 0 in row) and number not in self.left_out:
                     if len(batch) == _BATCH_ROWS:
                         yield numbers, batch, False
                         numbers, batch = [], []

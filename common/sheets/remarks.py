@@ -9,6 +9,7 @@ from common.chunks import Progress
 from common.errors import Problem, refuse_any
 from common.formats import format_value
 from common.sheets.reader import MAX_PROBLEMS, Sheet
+from common.sheets.understood import Understood
 
 MAX_WARNINGS = 500
 _PROGRESS_ROWS = 5000
@@ -19,6 +20,7 @@ class Remarks:
 
     def __init__(self, sheet: Sheet) -> None:
         self.sheet = sheet
+        self.understood = Understood(sheet)
         self.warnings: list[Problem] = []
         self.warning_count = 0
         self._errors: list[Problem] = []
@@ -30,6 +32,9 @@ class Remarks:
 
     def rows(self, progress: Progress | None = None) -> Iterator[Any]:
         """Faulty rows too, with None in their faulty cells, so that the rest can be checked."""
+        return self.understood.watch(self._rows(progress))
+
+    def _rows(self, progress: Progress | None) -> Iterator[Any]:
         sheet, seen, broken = self.sheet, 0, set[int | None]()
         for count, row in enumerate(sheet.rows(keep_faulty=True)):
             if progress and not count % _PROGRESS_ROWS:
@@ -75,6 +80,7 @@ class Remarks:
         """What any import adds to its result."""
         in_order = sorted([*self.sheet.warnings, *self.warnings], key=lambda each: each.row or 0)
         return {
+            "understood": self.understood.summary(),
             "ignored_columns": self.sheet.ignored,
             "warnings": [warning._asdict() for warning in in_order],
             "warning_count": self.warning_count + len(self.sheet.warnings),

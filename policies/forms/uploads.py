@@ -24,6 +24,31 @@ class SheetForm(Form):
     )
 
 
+class MendsForm(Form):
+    """A box for each faulty cell, holding what it says."""
+
+    def __init__(self, *, cells: Sequence[dict[str, Any]], **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self._cells = {f"cell_{cell['row']}_{cell['column']}": cell for cell in cells}
+        for name, cell in self._cells.items():
+            self.fields[name] = forms.CharField(
+                required=False,
+                initial=cell["text"],
+                max_length=max(300, len(cell["text"])),
+                widget=forms.TextInput({"class": "form-control", "autocomplete": "off"}),
+            )
+
+    def rows(self) -> list[tuple[dict[str, Any], forms.BoundField]]:
+        return [(cell, self[name]) for name, cell in self._cells.items()]
+
+    def texts(self) -> dict[tuple[int, int], str]:
+        return {
+            (cell["row"], cell["column"]): self.cleaned_data[name]
+            for name, cell in self._cells.items()
+            if name in self.data
+        }
+
+
 class ColumnsForm(Form):
     """One choice for each heading of the file."""
 

@@ -52,9 +52,16 @@ class Upload(Entered):
     attested = models.BooleanField(_("crop stated to be undamaged"), default=False)
     mapping = models.JSONField(_("corrected columns"), default=dict, blank=True)
     headings = models.JSONField(_("columns as understood"), default=list, blank=True)
+    header_row = models.PositiveIntegerField(_("row of the header"), default=0)
     row_count = models.PositiveIntegerField(_("rows"), default=0)
     summary = models.JSONField(_("result"), default=dict, blank=True)
     problems = models.JSONField(_("problems"), default=list, blank=True)
+    # The first of the problems' cells, as they read, to be mended on screen.
+    faulty_cells = models.JSONField(_("faulty cells"), default=list, blank=True)
+    mends = models.JSONField(_("mended cells"), default=list, blank=True)
+    sound_only = models.BooleanField(_("only its sound part"), default=False)
+    # The rows that the last check left out for that. `problems` then says why.
+    left_out = models.JSONField(_("rows left out"), default=list, blank=True)
 
     objects = TomadorQuerySet["Upload"].as_manager()
 

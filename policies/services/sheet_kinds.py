@@ -6,6 +6,7 @@ from typing import Any
 
 from common.errors import Problem
 from common.sheets import Column
+from common.sheets.sound import Owners
 from common.wiring import wired
 from policies.models import Upload
 from tariffs.models import Line
@@ -28,6 +29,7 @@ class SheetKind:
     Its result holds the counts `new`, `changed` and `same`, the first `changes`, and the sheet's
     remarks. `figures` words the rest of it, and `home` is where the upload started.
     If its `statement` was given, `run` also gets `attested=True`.
+    `owners` tells which rows go in or stay out together. By default, each stands alone.
     """
 
     code: str
@@ -39,6 +41,8 @@ class SheetKind:
     figures: Callable[[dict[str, Any], Line], list[tuple[object, str]]]
     home: Callable[[Upload], str]
     statement: Statement | None = None
+    owners: Callable[[Line], Owners] = lambda _line: lambda row: (row.row,)
+    sound_label: object = ""
 
 
 def sheet_kinds() -> dict[str, SheetKind]:

@@ -1,6 +1,6 @@
 """A sheet's way in on screen: received, checked without saving, confirmed and imported."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import date, datetime, timedelta
 from functools import partial
 from typing import Any
@@ -11,9 +11,11 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from common.chunks import Progress
-from common.errors import Refusal, refuse_any
+from common.errors import Problem, Refusal, refuse_any
 from common.plain import plain
 from common.sheets import Sheet, read_sheet
+from common.sheets.mends import Mend, apply_mends, mendable_cells
+from common.sheets.sound import import_sound
 from office.models import User
 from office.services import audit, jobs
 from policies.models import RememberedColumns, Tomador, Upload
@@ -49,10 +51,8 @@ def check_again(*, upload: Upload, chosen: Mapping[str, str], today: date, by: U
 
     `chosen` gives headings their column, or "" to ignore them. Corrections are remembered.
     """
-    with transaction.atomic():
-        upload = _locked(upload.pk)
-        if upload.state == Upload.State.IMPORTED or upload.is_working:
-            raise Refusal(_("This sheet is already imported, or is being worked on."))
+
+    def correct(upload: Upload) -> None:
         # Ignoring a column that was asked about is an answer too.
         understood = {h["text"]: h["key"] for h in upload.headings if not h.get("is_asked")}
         if corrected := {text: key for text, key in chosen.items() if key != understood.get(text)}:
@@ -62,8 +62,27 @@ def check_again(*, upload: Upload, chosen: Mapping[str, str], today: date, by: U
             memory.mapping |= corrected
             memory.save()
         upload.mapping |= corrected
+
+    return check_changed(upload, correct, today=today, by=by)
+
+
+def check_changed(
+    upload: Upload,
+    change: Callable[[Upload], None],
+    *,
+    revision: int | None = None,
+    today: date,
+    by: User,
+) -> Upload:
+    """Let `change` set how the locked upload is read, and check it again."""
+    with transaction.atomic():
+        upload = _locked(upload.pk)
+        if upload.state == Upload.State.IMPORTED or upload.is_working:
+            raise Refusal(_("This sheet is already imported, or is being worked on."))
+        require_revision(upload.revision, revision)
+        change(upload)
         upload.state, upload.job = Upload.State.CHECKING, None
-        upload.attested = False
+        upload.attested, upload.left_out = False, []
         upload.revision += 1
         upload.save()
     return _start_check(upload, today, by)
@@ -122,18 +141,33 @@ def import_confirmed(
     found = _work(upload, today, by, progress, dry_run=False)
     Upload.objects.filter(pk=upload_id).update(**found)
     if found["state"] == Upload.State.IMPORTED:
-        action = gettext_noop("Imported the sheet %(file)s")
-        audit.record(by, action, upload.tomador or upload.line, file=upload.file_name)
+        _record_import(upload, by)
+
+
+def _record_import(upload: Upload, by: User | None) -> None:
+    record = partial(audit.record, by, file=upload.file_name)
+    subject, left_out = upload.tomador or upload.line, set(upload.left_out)
+    record(gettext_noop("Imported the sheet %(file)s"), subject)
+    if left_out:
+        action = gettext_noop("Rows of %(file)s left out for errors: %(count)s")
+        record(action, subject, count=len(left_out))
+    action = gettext_noop("Mended row %(row)s of %(file)s, %(field)s: from “%(was)s” to “%(text)s”")
+    for mend in upload.mends:
+        if mend["row"] not in left_out:
+            record(action, subject, **{key: mend[key] for key in ("row", "field", "was", "text")})
 
 
 def open_sheet(upload: Upload) -> Sheet:
-    """Read an upload's file with its chosen columns, refusing if it is no longer kept."""
+    """Read an upload's file with its chosen columns and mends, refusing if it is no longer kept."""
     columns = sheet_kinds()[upload.kind].columns(upload.line)
     try:
         with upload.file.open("rb") as file:
-            return read_sheet(file, columns, upload.mapping)
+            sheet = read_sheet(file, columns, upload.mapping)
     except FileNotFoundError:
         raise Refusal(_("The file is no longer kept. Upload it again.")) from None
+    apply_mends(sheet, (Mend(**each) for each in upload.mends))
+    sheet.left_out = frozenset(upload.left_out)
+    return sheet
 
 
 @transaction.atomic
@@ -178,12 +212,15 @@ def _enqueue(upload: Upload, kind: str, title: str, by: User) -> None:
 def _work(
     upload: Upload, today: date, by: User | None, progress: Progress | None, *, dry_run: bool
 ) -> dict[str, Any]:
-    """The upload's fields after a check or an import."""
-    found: dict[str, Any] = {"headings": [], "summary": {}, "problems": []}
+    """The upload's fields after a check or an import. An import leaves out what its check did."""
+    found: dict[str, Any] = {"headings": [], "summary": {}, "faulty_cells": []}
+    kind, sheet = sheet_kinds()[upload.kind], None
     try:
         sheet = open_sheet(upload)
         found |= {"headings": _headings(sheet), "row_count": sheet.row_count}
-        summary = sheet_kinds()[upload.kind].run(
+        found["header_row"] = sheet.header_row
+        run = partial(
+            kind.run,
             sheet=sheet,
             line=upload.line,
             tomador=upload.tomador,
@@ -193,11 +230,22 @@ def _work(
             progress=progress,
             **({"attested": True} if upload.attested else {}),
         )
+        if dry_run and upload.sound_only:
+            summary, problems = import_sound(sheet, kind.owners(upload.line), run)
+        else:
+            summary, problems = run(), []
     except Refusal as refusal:
-        problems = [problem._asdict() for problem in refusal.problems]
-        return found | {"state": Upload.State.REFUSED, "problems": problems}
-    state = Upload.State.READY if dry_run else Upload.State.IMPORTED
-    return found | {"state": state, "summary": plain(summary)}
+        refused = {"state": Upload.State.REFUSED, "sound_only": False, "left_out": []}
+        return found | refused | _faults(sheet, refusal.problems)
+    found |= {"summary": plain(summary), "left_out": sorted(sheet.left_out)}
+    if not dry_run:
+        return found | {"state": Upload.State.IMPORTED}
+    return found | {"state": Upload.State.READY} | _faults(sheet, problems)
+
+
+def _faults(sheet: Sheet | None, problems: list[Problem]) -> dict[str, Any]:
+    cells = mendable_cells(sheet, problems) if sheet else []
+    return {"problems": [problem._asdict() for problem in problems], "faulty_cells": cells}
 
 
 def _headings(sheet: Sheet) -> list[dict[str, Any]]:

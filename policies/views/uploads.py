@@ -14,12 +14,13 @@ from django.utils.translation import gettext as _
 from django_htmx.http import HttpResponseClientRefresh
 
 from common.errors import Problem, Refusal
-from common.sheets import download_response, mark_errors, sheet_response, write_template
+from common.sheets import download_response, sheet_response, write_template
+from common.sheets.sound import are_on_rows
 from office.access import DESK, allow, signed_in
 from office.pages import form_page, run_action
-from policies.forms.uploads import ColumnsForm, SheetForm
+from policies.forms.uploads import ColumnsForm, MendsForm, SheetForm
 from policies.models import Tomador, Upload
-from policies.services import uploads
+from policies.services import mending, uploads
 from policies.services.sheet_kinds import SheetKind, sheet_kinds
 from tariffs.models import Line
 
@@ -41,8 +42,9 @@ def receive(
     return uploads.receive(kind=kind, line=line, tomador=tomador, file=file, today=today, by=user)
 
 
-def _visible(request: HttpRequest, pk: int, *deferred: str) -> Upload:
-    return get_object_or_404(Upload.objects.visible_to(signed_in(request)).defer(*deferred), pk=pk)
+def visible_upload(request: HttpRequest, pk: int, *deferred: str) -> Upload:
+    own = Upload.objects.visible_to(signed_in(request)).filter(kind__in=sheet_kinds())
+    return get_object_or_404(own.defer(*deferred), pk=pk)
 
 
 def _kind(upload: Upload) -> SheetKind:
@@ -52,6 +54,10 @@ def _kind(upload: Upload) -> SheetKind:
 def _columns_form(upload: Upload, **kwargs: Any) -> ColumnsForm:
     columns = _kind(upload).columns(upload.line) if upload.headings else []
     return ColumnsForm(headings=upload.headings, columns=columns, **kwargs)
+
+
+def _can_be_marked(upload: Upload) -> bool:
+    return (len(upload.left_out) or upload.row_count) <= MOST_ROWS_MARKED
 
 
 def _progress(upload: Upload) -> dict[str, Any]:
@@ -77,9 +83,12 @@ def _grouped(problems: list[dict[str, Any]]) -> list[dict[str, Any]]:
 
 @allow(*DESK)
 def upload_page(request: HttpRequest, pk: int) -> HttpResponse:
-    upload = _visible(request, pk)
+    upload = visible_upload(request, pk)
     kind, summary = _kind(upload), upload.summary
-    problems = _grouped(upload.problems)
+    # A few faulty cells are told beside their boxes. Of more, the list tells them all.
+    boxed = {(cell["row"], cell["message"]) for cell in upload.faulty_cells}
+    all_mendable = all((each["row"], each["message"]) in boxed for each in upload.problems)
+    problems = [] if all_mendable else _grouped(upload.problems)
     context = {
         "kind": kind,
         "home": kind.home(upload),
@@ -88,7 +97,10 @@ def upload_page(request: HttpRequest, pk: int) -> HttpResponse:
         "problems": problems,
         "problem_count": len(upload.problems),
         "not_shown": len(upload.problems) - sum(each["count"] for each in problems),
-        "can_be_marked": upload.row_count <= MOST_ROWS_MARKED,
+        "can_be_marked": _can_be_marked(upload),
+        "mends": MendsForm(cells=upload.faulty_cells),
+        "may_leave_out": kind.sound_label
+        and are_on_rows([Problem(**each) for each in upload.problems], upload.header_row),
         "columns": _columns_form(upload),
         "form": SheetForm(),
     }
@@ -102,7 +114,7 @@ def upload_page(request: HttpRequest, pk: int) -> HttpResponse:
 
 @allow(*DESK)
 def progress(request: HttpRequest, pk: int) -> HttpResponse:
-    upload = _visible(request, pk, "problems", "summary")
+    upload = visible_upload(request, pk, "problems", "summary", "left_out")
     if not upload.is_working:
         return HttpResponseClientRefresh()
     return render(request, "policies/uploads/progress.html", _progress(upload))
@@ -110,7 +122,7 @@ def progress(request: HttpRequest, pk: int) -> HttpResponse:
 
 @allow(*DESK)
 def correct_columns(request: HttpRequest, pk: int) -> HttpResponseBase:
-    upload = _visible(request, pk)
+    upload = visible_upload(request, pk)
 
     def check() -> Upload:
         form = _columns_form(upload, data=request.POST)
@@ -124,7 +136,7 @@ def correct_columns(request: HttpRequest, pk: int) -> HttpResponseBase:
 
 @allow(*DESK)
 def confirm(request: HttpRequest, pk: int, revision: int) -> HttpResponseBase:
-    upload, today, user = _visible(request, pk), timezone.localdate(), signed_in(request)
+    upload, today, user = visible_upload(request, pk), timezone.localdate(), signed_in(request)
     attested = bool(request.POST.get("attested"))
     return run_action(
         request,
@@ -137,7 +149,7 @@ def confirm(request: HttpRequest, pk: int, revision: int) -> HttpResponseBase:
 
 @allow(*DESK)
 def upload_again(request: HttpRequest, pk: int) -> HttpResponseBase:
-    upload = _visible(request, pk, "problems", "summary")
+    upload = visible_upload(request, pk, "problems", "summary")
     return form_page(
         request,
         SheetForm,
@@ -151,16 +163,15 @@ def upload_again(request: HttpRequest, pk: int) -> HttpResponseBase:
 
 @allow(*DESK)
 def errors(request: HttpRequest, pk: int) -> HttpResponseBase:
-    upload = _visible(request, pk)
+    upload = visible_upload(request, pk)
     if not (upload.problems and upload.headings):
         raise Http404
-    problems = [Problem(**problem) for problem in upload.problems]
     name = _("%(file)s - errors") % {"file": upload.file_name.rsplit(".", 1)[0]}
-    if upload.row_count > MOST_ROWS_MARKED:
-        rows = ((problem.row, problem.field, problem.message) for problem in problems)
+    if not _can_be_marked(upload):
+        rows = ((each["row"], each["field"], each["message"]) for each in upload.problems)
         return sheet_response(name, [_("Row"), _("Column"), _("What is wrong")], rows, "csv")
     try:
-        return download_response(mark_errors(uploads.open_sheet(upload), problems), f"{name}.xlsx")
+        return download_response(mending.marked_sheet(upload), f"{name}.xlsx")
     except Refusal:
         raise Http404 from None
 

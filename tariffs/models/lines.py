@@ -169,6 +169,7 @@ class TariffUpload(Entered):
     )
     file_name = models.CharField(_("file"), max_length=255)
     rows = models.JSONField(_("rates"))
+    understood = models.JSONField(_("what was understood"), default=dict, blank=True)
 
     class Meta:
         verbose_name = _("uploaded tariff")

@@ -7,12 +7,14 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from common.errors import Problem, Refusal, refuse_any
-from common.sheets import Column, Kind, read_sheet
+from common.sheets import Column, Kind, Sheet, read_sheet
 from common.sheets.source import Source
+from common.sheets.understood import Understood
 from common.text import fold
 from tariffs import places
 from tariffs.catalogue.rates import HEADERS, code_choices, place_names, rate_key
 from tariffs.rules import Book, Rate, Terms
+from tariffs.services.sheet_places import show_places, typed_place
 
 LEAST = Decimal("0.01")
 MOST_RATE = 100
@@ -103,6 +105,21 @@ def read_rates(source: Source, book: Book) -> list[Rate]:
     if len(rates) > MOST_RATES:
         raise Refusal(_("A tariff holds at most %(most)s rates.") % {"most": MOST_RATES})
     return rates
+
+
+def rates_understood(sheet: Sheet, terms: Terms) -> dict[str, Any]:
+    """The preview of a sheet that `read_rates` has taken."""
+    understood, choices = Understood(sheet), code_choices(terms)
+    rows = list(understood.watch(row for row in sheet if row.rate is not None))
+    show_places(understood, set(map(typed_place, rows)))
+    for row in understood.first_rows:
+        rate = resolve_rate(row._asdict(), choices)
+        names = {key: known.get(getattr(rate, key)) for key, known in choices.items()}
+        understood.word(row.row, names)
+    figures = [row.rate for row in rows]
+    understood.total("lowest_rate", _("Lowest rate"), min(figures), "%")
+    understood.total("highest_rate", _("Highest rate"), max(figures), "%")
+    return understood.with_warnings()
 
 
 def resolve_rate(cells: Mapping[str, Any], choices: dict[str, dict[str, str]]) -> Rate:

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_noop
 from common.errors import Refusal
 from common.fields import number_fault
 from common.formats import format_number
+from common.sheets import read_sheet
 from common.sheets.source import Source
 from office.models import User
 from tariffs.catalogue.rates import code_choices, describe, rate_changes, rate_key
@@ -17,7 +18,7 @@ from tariffs.models import LineVersion, TariffRate, TariffUpload
 from tariffs.rules import Rate
 from tariffs.services.drafts import lock_draft, save_edit
 from tariffs.services.loading import store_rates
-from tariffs.services.rate_sheets import LEAST, MOST_RATE, read_rates
+from tariffs.services.rate_sheets import COLUMNS, LEAST, MOST_RATE, rates_understood, read_rates
 
 
 def _lock_tariff(draft: LineVersion, seen: str | None, rates: Sequence[Rate]) -> LineVersion:
@@ -94,9 +95,12 @@ def read_upload(
     *, draft: LineVersion, source: Source, file_name: str, by: User | None
 ) -> TariffUpload:
     """Keep a faultless sheet for its preview. The draft changes only with `replace_rates`."""
-    rates = read_rates(source, draft.book)
+    sheet = read_sheet(source, COLUMNS)
+    rates, understood = read_rates(sheet, draft.book), rates_understood(sheet, draft.terms)
     rows = [["" if cell is None else str(cell) for cell in rate] for rate in rates]
     with transaction.atomic():
         draft = _lock_tariff(draft, None, ())
         draft.uploads.filter(entered_by=by).delete()
-        return draft.uploads.create(file_name=file_name[:255], rows=rows, entered_by=by)
+        return draft.uploads.create(
+            file_name=file_name[:255], rows=rows, understood=understood, entered_by=by
+        )

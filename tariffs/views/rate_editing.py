@@ -102,7 +102,10 @@ def preview(request: HttpRequest, draft: LineVersion, pk: int) -> HttpResponseBa
         back=_tariff_url(draft),
         crumbs=crumbs(draft.line, draft),
         template="tariffs/upload_preview.html",
-        context={"rate_changes": rate_changes(draft.book.tariff, uploaded, draft.terms)},
+        context={
+            "rate_changes": rate_changes(draft.book.tariff, uploaded, draft.terms),
+            "understood": found.understood,
+        },
         draft=draft,
     )
 

@@ -104,3 +104,11 @@ def test_a_published_rate_cannot_be_reached_through_the_draft(client, draft):
     assert client.get(reverse("tariffs:edit_rate", args=address)).status_code == 404
     client.post(reverse("tariffs:remove_rate", args=address), {"seen": draft.stamp})
     assert draft.line.current.rates.count() == 124
+
+
+def test_the_preview_names_the_places_that_numbers_became(client, draft):
+    page = upload(client, HEADER + "2;1;a;2,5\nBurgos;;A;3")
+    understood = page.context["understood"]
+    assert understood["rows"][0]["cells"][:2] == ["Albacete", "Mancha"]
+    assert [each["amount"] for each in understood["totals"]] == ["2.5", "3"]
+    assert "1&nbsp;=&nbsp;Mancha" in page.text

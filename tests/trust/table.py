@@ -70,7 +70,7 @@ POLICIES = [
     (OWNER, "slip", "slip"),
     (OWNER, "payment", "payment"),
     (OWNER, "upload", "upload upload_progress upload_columns upload_again upload_errors"),
-    (OWNER, "upload_revision", "confirm_upload"),
+    (OWNER, "upload_revision", "confirm_upload mend_upload take_back_mend upload_sound_part"),
     ({"clerk"}, "printing_job", "printed_file"),
     (WINERY, "cover", """cooperative_members new_cooperative_member upload_cooperative_members
         cooperative_members_template export_cooperative_members cooperative_figures

@@ -1,3 +1,4 @@
+from functools import partial
 from typing import Any
 
 from django.core.management.base import CommandParser
@@ -9,6 +10,7 @@ from claims.services.appraisal_sheet.upload import kind
 from common.commands import OfficeCommand, progress_bar
 from common.sheets.options import add_column_option, sheet_of
 from common.sheets.outcome import describe_import
+from policies.management.sheet_commands import add_sound_arguments, run_import
 from tariffs.services.books import line_for_code
 
 
@@ -20,12 +22,14 @@ class Command(OfficeCommand):
         parser.add_argument("--line", required=True, metavar="CODE")
         parser.add_argument("--dry-run", action="store_true", help="check it; save nothing")
         add_column_option(parser)
+        add_sound_arguments(parser, "application")
 
     def run(self, **options: Any) -> dict[str, Any]:
         line = line_for_code(options["line"])
         sheet = sheet_of(options, kind.columns(line))
         with progress_bar(_("Importing")) as progress:
-            result = import_appraisals(
+            run = partial(
+                import_appraisals,
                 sheet=sheet,
                 line=line,
                 today=timezone.localdate(),
@@ -33,6 +37,7 @@ class Command(OfficeCommand):
                 dry_run=options["dry_run"],
                 progress=progress,
             )
+            result = run_import(sheet, run, lambda: kind.owners(line), options)
         del result["changes"]  # Only a sample, for the preview on screen.
         return result
 

@@ -15,6 +15,7 @@ from claims.services.appraisal_sheet.matching import ParcelRows
 from claims.services.appraisal_sheet.merging import FindingsMerger
 from claims.services.appraisal_sheet.notices import NoticeReader
 from claims.services.appraisal_sheet.plan import Plan
+from claims.services.appraisal_sheet.understood import SheetTotals
 from claims.services.appraisals import LossFinding, ParcelFindings
 from claims.services.appraisals.acta_contents import unkept_actas
 from claims.services.appraisals.checking import draft_problems
@@ -40,7 +41,7 @@ class SheetChecker:
         self._changes, self._indemnities = Changes(), IndemnityChanges()
         self._notices = NoticeReader(remarks, today, self._changes)
         self._pasts: dict[int, AppraisalPast] = {}
-        self._parcels = 0
+        self._parcels, self._totals = 0, SheetTotals(remarks.understood)
         sheet, others = remarks.sheet, (*PLACE_KEYS, *LOSS_KEYS)
         self._keys = [c.key for c in sheet.columns if sheet.has(c.key) and c.key not in others]
 
@@ -62,6 +63,7 @@ class SheetChecker:
 
     def summary(self) -> dict[str, Any]:
         self._notices.warn_of_addresses()
+        self._totals.show()
         counts = {"parcels": self._parcels, "notices": self._notices.given}
         return (
             self._changes.summary() | self._indemnities.summary() | counts | self.remarks.summary()
@@ -94,6 +96,7 @@ class SheetChecker:
         parts = parts_of(rows, self.remarks)
         keys = [key for key in self._keys if key != "affected_ha"] if parts else self._keys
         figures = agreed_values(rows, keys, self.remarks)
+        self._totals.add(plot, figures, parts)
         agreed = figures.pop("agreed", False)
         past = self._pasts.get(file.id)
         if file.stored and file.stored.agreement == Appraisal.Agreement.WITHDRAWN:

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
@@ -11,6 +11,7 @@ from claims.services.appraisals.files import ParcelFile, Policy
 from common.chunks import chunks
 from common.errors import Refusal
 from common.sheets import Remarks
+from common.sheets.sound import Owners
 from policies.models import Application
 from tariffs import rules
 from tariffs.models import Line
@@ -54,6 +55,25 @@ def rows_by_nif(rows: Iterable[Any], line: Line, remarks: Remarks) -> dict[str, 
                 message = _("This line has no policy “%(policy)s”.") % {"policy": row.policy}
                 remarks.error(message, "policy", row.row)
     return by_nif
+
+
+def applications_named(line: Line, terms: rules.Terms) -> Owners:
+    """The applications that a row may speak of. A faulty row may speak of several."""
+    of_nif: dict[str, dict[int, str]] = defaultdict(dict)
+    in_force = Application.objects.filter(line=line, state=_IN_FORCE)
+    for pk, nif, modality in in_force.values_list("pk", "nif", "modality").iterator():
+        of_nif[nif][pk] = modality
+    known = {pk for own in of_nif.values() for pk in own}
+
+    def owners(row: Any) -> list[Hashable]:
+        own, named = of_nif.get(row.nif, {}), key_of(row.policy or "", "P")
+        if named in own:
+            return [named]
+        found = rules.find_row(terms.modalities, row.modality or "")
+        alike = [pk for pk, modality in own.items() if found and modality == found.code] or own
+        return [*alike, *({named} & known)] or ([row.nif] if row.nif else [])
+
+    return owners
 
 
 def find_farms(

@@ -6,6 +6,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from claims.services.appraisal_sheet import appraisal_columns, import_appraisals
+from claims.services.appraisal_sheet.matching import applications_named
 from common.formats import format_number
 from common.sheets import Column
 from office.models import Role
@@ -38,6 +39,8 @@ kind = SheetKind(
     columns=_columns,
     template_columns=_columns,
     run=_run,
+    owners=lambda line: applications_named(line, version_in_use(line).terms),
+    sound_label=_("Go on with the sound applications only"),
     figures=_figures,
     home=lambda _upload: reverse("claims:upload_appraisals"),
 )

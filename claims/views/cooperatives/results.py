@@ -1,7 +1,7 @@
 """The members' harvests in a cooperative's claim."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import django_tables2 as tables
@@ -11,9 +11,10 @@ from django.shortcuts import get_object_or_404
 from django.urls import path, reverse
 from django.utils.translation import gettext_lazy as _
 
-from claims.forms.cooperatives import ResultForm
+from claims.forms.cooperatives import ResultForm, ResultsSheetForm
 from claims.models import Claim
 from claims.services.cooperatives import valuation
+from claims.services.cooperatives.results_sheet import results_sheet
 from claims.views.cooperatives.valuation import (
     PARTIES,
     VALUERS,
@@ -27,7 +28,7 @@ from office.access import allow, signed_in
 from office.lists import Link, ListPage, NumberColumn, Table
 from office.models import Role
 from policies.models import CooperativeMember
-from policies.views.cooperatives.members import upload_page
+from policies.views.cooperatives.sheets import sheet_page
 from policies.views.declarations.confirming import confirming_page
 
 
@@ -97,9 +98,10 @@ def edit_result(request: HttpRequest, pk: int, member_pk: int) -> HttpResponseBa
 @allow(*VALUERS)
 def upload_results(request: HttpRequest, pk: int) -> HttpResponseBase:
     claim = visible_claim(request, pk)
-    return upload_page(
+    return sheet_page(
         request,
-        lambda sheet: valuation.import_results(claim=claim, source=sheet, by=signed_in(request)),
+        results_sheet(claim, signed_in(request)),
+        confirming_form=partial(ResultsSheetForm, signed=is_signed(claim)),
         sheet_url=reverse("claims:export_member_results", args=[pk]),
         title=_("Upload the members' harvests"),
         intro=f"{_('Copy the kilos from the actas of their own policies.')} "

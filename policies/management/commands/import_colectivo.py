@@ -1,3 +1,4 @@
+from functools import partial
 from typing import Any
 
 from django.core.management.base import CommandParser
@@ -11,6 +12,7 @@ from common.identifiers import clean_nif
 from common.sheets.cells import cell_text
 from common.sheets.options import add_column_option, sheet_of
 from common.sheets.outcome import describe_import
+from policies.management.sheet_commands import add_sound_arguments, run_import
 from policies.models import Tomador
 from policies.services.colectivo_sheet import import_colectivo
 from policies.services.colectivo_sheet.upload import AMOUNT_LABELS, kind
@@ -35,13 +37,15 @@ class Command(OfficeCommand):
             help="send them as a remesa, stating for each insured that the crop is undamaged",
         )
         add_column_option(parser)
+        add_sound_arguments(parser, "member")
 
     def run(self, **options: Any) -> dict[str, Any]:
         line = line_for_code(options["line"])
         tomador = _tomador(options["tomador"], cell_text(options["tomador_name"]))
         sheet = sheet_of(options, kind.columns(line))
         with progress_bar(_("Importing")) as progress:
-            result = import_colectivo(
+            run = partial(
+                import_colectivo,
                 sheet=sheet,
                 line=line,
                 tomador=tomador,
@@ -53,6 +57,7 @@ class Command(OfficeCommand):
                 attested=options["submit"],
                 attested_via=Via.COMMAND,
             )
+            result = run_import(sheet, run, lambda: kind.owners(line), options)
         del result["changes"]  # Only a sample, for the preview on screen.
         return result
 

@@ -21,6 +21,7 @@ from policies.models.declarations import AMOUNTS, LIVE
 from policies.services.colectivo_sheet.cautions import warn_of_entries
 from policies.services.colectivo_sheet.merging import SheetMerger
 from policies.services.colectivo_sheet.reading import EntryReader
+from policies.services.colectivo_sheet.understood import noting_places, show_entries
 from policies.services.declarations import Change, Entry, Outcome, declare, version_in_use
 from policies.services.declarations.declare import require_collective
 from policies.services.declarations.pending_remesas import PendingRemesa
@@ -67,11 +68,13 @@ def import_colectivo(
     remarks = Remarks(sheet)
     book, stored, changes = book_of(line), _stored(tomador, line), Changes()
     reader = EntryReader(book, stored, remarks)
-    rows = remarks.rows(stage_of(progress, 0, _READING))
+    places: set[tuple[Any, ...]] = set()
+    rows = noting_places(remarks.rows(stage_of(progress, 0, _READING)), places)
     entries = reader.read(rows, str(attested_via) if attested else "")
     parcels = sum(len(entry.rows) for entry in entries)
     saves = not (dry_run or remarks.has_errors)
     if not remarks.has_errors:
+        show_entries(remarks.understood, entries, places, book.terms)
         warn_of_entries(line, entries, remarks, by)
     with transaction.atomic() if saves else nullcontext():
         if saves and tomador.pk:

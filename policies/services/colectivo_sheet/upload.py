@@ -31,6 +31,10 @@ def _figures(summary: dict[str, Any], line: Line) -> list[tuple[object, str]]:
     return figures + [(label, format_money(x, line.currency)) for label, x in amounts if x]
 
 
+def _member(row: Any) -> tuple[str, ...]:
+    return (row.nif,) if row.nif else ()
+
+
 def _home(upload: Upload) -> str:
     return Colectivo.objects.get(tomador=upload.tomador, line=upload.line).get_absolute_url()
 
@@ -42,6 +46,8 @@ kind = SheetKind(
     columns=lambda line: colectivo_columns(book_of(line)),
     template_columns=lambda line: used_columns(book_of(line)),
     run=import_colectivo,
+    owners=lambda _line: _member,
+    sound_label=_("Go on with the sound members only"),
     figures=_figures,
     home=_home,
     statement=Statement(STATEMENT_OF_EACH, statement_problems),

@@ -1,6 +1,6 @@
 """A cooperative's list of members."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -12,17 +12,16 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import path, reverse
 from django.utils.translation import gettext_lazy as _
 
-from common.errors import Refusal
 from common.sheets import download_response, sheet_response, write_template
 from office.access import DESK, allow, signed_in
 from office.lists import Link, ListPage, MoneyColumn, NumberColumn, Table
 from office.pages import form_page, run_action
-from policies.forms.cooperatives import MemberForm, MemberSheetForm
+from policies.forms.cooperatives import MemberForm
 from policies.models import CooperativeCover, CooperativeMember
 from policies.services.cooperatives import members
+from policies.services.cooperatives.sheet_previews import members_sheet
 from policies.views.cooperatives.covers import under, visible_cover
-
-_PROBLEMS_SHOWN = 200
+from policies.views.cooperatives.sheets import sheet_page
 
 
 def _edit_url(record: CooperativeMember) -> str | None:
@@ -97,40 +96,12 @@ def remove_member(request: HttpRequest, pk: int, member_pk: int) -> HttpResponse
     )
 
 
-def upload_page(
-    request: HttpRequest, load: Callable[[Any], object], *, sheet_url: str, **page: Any
-) -> HttpResponseBase:
-    """A form for a sheet of members, with a table of its errors by row."""
-    context: dict[str, Any] = {"sheet_url": sheet_url, "has_rows": True}
-
-    def save(data: dict[str, Any]) -> None:
-        try:
-            load(data["sheet"])
-        except Refusal as refusal:
-            if not any(problem.row for problem in refusal.problems):
-                raise
-            context["problems"] = refusal.problems[:_PROBLEMS_SHOWN]
-            text = _("Nothing was saved. Errors in the sheet: %(count)s.")
-            raise Refusal(text % {"count": len(refusal.problems)}, "sheet") from refusal
-
-    return form_page(
-        request,
-        MemberSheetForm,
-        save,
-        submit=_("Upload"),
-        done=_("The sheet is loaded."),
-        template="policies/cooperatives/upload.html",
-        context=context,
-        **page,
-    )
-
-
 @allow(*DESK)
 def upload_members(request: HttpRequest, pk: int) -> HttpResponseBase:
     cover = visible_cover(request, pk)
-    return upload_page(
+    return sheet_page(
         request,
-        lambda sheet: members.import_members(cover=cover, source=sheet, by=signed_in(request)),
+        members_sheet(cover, signed_in(request)),
         sheet_url=reverse("policies:cooperative_members_template", args=[pk]),
         title=_("Upload the members' list"),
         intro=_("One row for each member, insured or not. The sheet replaces the whole list."),

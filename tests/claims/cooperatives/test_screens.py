@@ -29,6 +29,11 @@ def submit(client, name, /, *args, **typed):
     return response
 
 
+def submit_sheet(client, name, pk, sheet):
+    preview = submit(client, name, pk, sheet=sheet).url
+    assert client.post(preview, {"seal": client.get(preview).context["seal"]}).status_code == 302
+
+
 def shown(client, name, *args):
     response = client.get(reverse(name, args=args))
     assert response.status_code == 200
@@ -61,7 +66,9 @@ def test_from_the_first_form_to_the_statement(client, navarra, clerk, staff, adj
     for number in range(3):
         submit(client, "policies:new_cooperative_member", pk, **coop.member(number)._asdict())
     exported = download(client, "policies:export_cooperative_members", pk)
-    submit(client, "policies:upload_cooperative_members", pk, sheet=upload(exported, "s.xlsx"))
+    submit_sheet(
+        client, "policies:upload_cooperative_members", pk, sheet=upload(exported, "s.xlsx")
+    )
     last = application.cooperative.members.last()
     client.post(reverse("policies:remove_cooperative_member", args=[pk, last.pk]))
     assert "Socio Inventado 1" in shown(client, "policies:cooperative_members", pk)
@@ -93,7 +100,7 @@ def test_from_the_first_form_to_the_statement(client, navarra, clerk, staff, adj
     sheet = download(client, "claims:export_member_results", claim.pk, format="csv")
     assert sheet.count(b";;;") == 1
     filled = sheet.replace(b";;;", b";;200000;x")
-    submit(client, "claims:upload_member_results", claim.pk, sheet=upload(filled))
+    submit_sheet(client, "claims:upload_member_results", claim.pk, sheet=upload(filled))
     submit(client, "claims:appraise_costs", claim.pk, appraised_on="10/11/1999", wages="5.000.000")
     assert "1.200.000" in shown(client, "claims:claim", claim.pk)
     assert "200.000" in shown(client, "claims:member_results", claim.pk)
