@@ -99,14 +99,28 @@ def enter(campaign, bill, day, amount):
 
 
 def take_back(campaign, bill, paid):
-    if paid not in bill.payments:
-        return
+    if paid in bill.payments:
+        _reverse(campaign, bill, paid)
+        _enter_refunded_again(campaign, bill)
+
+
+def _reverse(campaign, bill, paid):
     office, payment = campaign.office, Payment.objects.get(pk=paid.pk)
     office.do(
         lambda: reverse_payment(payment=payment, reason=doors.WHY, **office.now),
         Page("policies:reverse_payment", payment.pk, at=payment, reason=doors.WHY),
     )
     bill.payments.remove(paid)
+
+
+def _enter_refunded_again(campaign, bill):
+    """A payment refunded as an excess gives no cover until it is reversed and recorded anew."""
+    for paid in list(bill.payments):
+        is_refunded = Refund.objects.filter(payment=paid.pk, state="paid").exists()
+        if is_refunded and bill.paid_on and Remesa.objects.get(pk=bill.pk).state != "paid":
+            _reverse(campaign, bill, paid)
+            paid.pk = enter(campaign, bill, paid.day, paid.amount).pk
+            bill.payments[-1] = paid
 
 
 def slips_in_hand(campaign):
