@@ -92,7 +92,8 @@ def _possible_owners(sheet: Sheet, rows: list[_Row]) -> Iterator[Hashable]:
         return
     typed = _typed_nifs(sheet, strays)
     clues = {number: _clues(typed.get(number, ""), rows[at].name) for number, at in strays.items()}
-    wanted, alike = set[str]().union(*clues.values()), defaultdict(set)
+    wanted = set[str]().union(*clues.values())
+    alike: dict[str, set[Hashable]] = defaultdict(set)
     for row in rows:
         if row.owners:
             for clue in _clues(row.nif or "", row.name) & wanted:
