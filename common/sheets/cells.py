@@ -21,7 +21,7 @@ from common.sheets.columns import NUMERIC, Column, Kind
 from common.sheets.figures import area_in_parts, figure_readings, split_figure
 from common.sheets.figures import readings as readings
 from common.sheets.shown import SHOWN, as_shown
-from common.sheets.spoilt import GARBLED, garbled_warning, refuse_if_rounded
+from common.sheets.spoilt import GARBLED, garbled_warning, not_a_number, refuse_if_rounded
 from common.sheets.units import ONE, Unit, completed, factor, tidy
 from common.text import fold
 
@@ -166,7 +166,7 @@ class CellReader(dict[Any, Any]):
             if self.column.is_area and (area := area_in_parts(text)) is not None:
                 return area, "parts"
             if value is None or not unit or not self._bears(unit):
-                raise ValueError(_("“%(value)s” is not a number.") % {"value": shorten(text)})
+                raise not_a_number(text)
         size = self._factor(unit) if unit else self._heading_factor
         if comma is not None and point is not None and comma != point:
             # Nobody gives square metres to three decimals, but tonnes they do.

@@ -23,6 +23,14 @@ def refuse_if_rounded(cell: Any, text: str) -> None:
         raise ValueError(message % {"value": shorten(text)})
 
 
+def not_a_number(text: str) -> ValueError:
+    if _SCIENTIFIC.fullmatch(text):
+        message = _("“%(value)s” is in scientific notation, which may hide digits. Write it out.")
+    else:
+        message = _("“%(value)s” is not a number.")
+    return ValueError(message % {"value": shorten(text)})
+
+
 def garbled_warning(text: str) -> str:
     return _(
         "The accents in “%(value)s” are garbled, and perhaps in later rows too. The file was "
