@@ -197,6 +197,8 @@ class Matcher:
             if not column.is_area or (stated and stated[1:] != (column.measured_in or ())[1:]):
                 continue
             for at, part in enumerate(parts_of(column), start + 1):
+                if taken.get(at) == part:
+                    continue
                 if at >= len(texts) or at in taken or self.is_chosen(labels[at]):
                     break
                 name, unit = _without_unit(texts[at]), split_header(texts[at])[1]
