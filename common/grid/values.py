@@ -23,12 +23,23 @@ class Figure(NamedTuple):
     def number(self, most_places: int | None = None) -> Decimal:
         """In full, or as shown if it has more than `most_places` decimals."""
         exact = Decimal(f"{self.value:.15g}")
-        if self.places is None or most_places is None or exact == round(exact, most_places):
+        if self.places is None or most_places is None or _places(exact) <= most_places:
             return exact
-        return exact.quantize(Decimal(1).scaleb(-self.places), ROUND_HALF_UP)
+        return exact.quantize(Decimal(1).scaleb(-min(self.places, _places(exact))), ROUND_HALF_UP)
+
+    def as_stored(self) -> tuple[float, str]:
+        """A number and a format that show the same again."""
+        if self.held is not None:
+            return self.held, "#,##0,"
+        digits = "General" if self.places is None else f"{0:.{self.places}f}"
+        return self.value, f'{digits}" {self.unit}"' if self.unit else digits
 
     def __str__(self) -> str:
         return self.code or f"{self.number(0):f} {self.unit}".strip()
+
+
+def _places(number: Decimal) -> int:
+    return len(f"{number:f}".partition(".")[2])
 
 
 class Unreadable(NamedTuple):

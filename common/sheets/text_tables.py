@@ -16,7 +16,12 @@ from common.grid.values import View
 
 _SEPARATORS = ";,\t|"
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[;,\t ]*(?:\r\n|\r|\n)', re.IGNORECASE)
-_MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table)", re.IGNORECASE)
+_MARKUP = re.compile(
+    r"\s*(<(\?xml|!doctype|html|table)|mime-version:|<.*<(table|tr|html|body)[\s>])"
+    r"|[^<]*<table[\s>].*<t[dh][\s>]",
+    re.IGNORECASE | re.DOTALL,
+)
+_START_CHARACTERS = 100_000
 _ACCENT_IN_UTF8 = re.compile(rb"\xc3[\x81\x89\x8d\x91\x93\x9a\xa1\xa9\xad\xb1\xb3\xba]")
 
 
@@ -69,7 +74,7 @@ def text_tables(data: bytes) -> list[TextTable]:
             raise Refusal(_("The file is damaged or incomplete. Save it again.")) from None
     data = data.rstrip(b"\x1a\x00")
     encoding = _encoding_of(data)
-    start = _open(data, encoding).read(200)
+    start = _open(data, encoding).read(_START_CHARACTERS)
     if _MARKUP.match(start):
         raise Refusal(_("This is a web page or XML. Open it in your spreadsheet and save as xlsx."))
     named = _SEPARATOR_LINE.match(start)

@@ -1,4 +1,4 @@
-"""Run as a program: given a workbook's path, pickles its cells to standard output.
+"""Run as a program: given a workbook's path, pickles its cells, as shown, to standard output.
 
 The parser lays a sheet out whole in memory and aborts when it cannot, so one stray cell in the
 far corner would take a web server down with it. In a process of its own it takes only itself.
@@ -9,13 +9,15 @@ import contextlib
 import pickle
 import sys
 from collections.abc import Iterator
+from importlib import import_module
 from itertools import islice
 from typing import IO, Any
 
 import python_calamine as calamine
 
+from common.grid.marks import MAX_CELLS, Marks, Merge
+
 MEMORY_BYTES = 2 * 2**30
-MAX_CELLS = 40_000_000
 EXIT_PROTECTED, EXIT_TOO_LARGE = 3, 4
 _BATCH_CELLS = 30_000
 
@@ -29,44 +31,50 @@ def _limit_memory() -> None:
             resource.setrlimit(resource.RLIMIT_AS, (MEMORY_BYTES, MEMORY_BYTES))
 
 
-def _rows(sheet: calamine.CalamineSheet, first_column: int) -> Iterator[list[Any]]:
-    """From cell A1. A name or date merged down several rows is on each; a figure counts once."""
-    merged_down: dict[int, list[tuple[int, int]]] = {}
-    for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
-        if left == right:
-            merged_down.setdefault(top, []).append((left, bottom))
-    carried: dict[int, tuple[Any, int]] = {}
-    margin: list[Any] = [""] * first_column
-    for number, cells in enumerate(sheet.iter_rows()):
+def _values(sheet: calamine.CalamineSheet) -> Iterator[list[Any]]:
+    """From cell A1."""
+    if sheet.start is None:
+        return
+    margin: list[Any] = [""] * sheet.start[1]
+    for cells in sheet.iter_rows():
         row = margin + cells
         if bool in map(type, row):  # True would pass for 1 among the cached cells.
             row = [str(cell).upper() if isinstance(cell, bool) else cell for cell in row]
-        for at, (value, bottom) in carried.items():
-            if number <= bottom:
-                row[at] = value
-        for at, bottom in merged_down.get(number, ()):
-            if at < len(row) and not isinstance(row[at], int | float):
-                carried[at] = (row[at], bottom)
         yield row
 
 
+def _marks(path: str) -> dict[Any, Marks]:
+    """By each sheet's name or place. Read first, so that the parser reuses the memory."""
+    try:
+        return import_module(f"common.grid.{path.rpartition('.')[2]}").read_marks(path)
+    except MemoryError:
+        raise
+    except Exception:
+        calamine.CalamineWorkbook.from_path(path)  # It can tell a password from damage.
+        raise
+
+
 def unpack(path: str, out: IO[bytes]) -> None:
+    found = _marks(path)
     workbook = calamine.CalamineWorkbook.from_path(path)
     index = []
-    for about in workbook.sheets_metadata:
+    for place, about in enumerate(workbook.sheets_metadata):
         shown = about.visible == calamine.SheetVisibleEnum.Visible
         if not shown or about.typ != calamine.SheetTypeEnum.WorkSheet:
             continue
         sheet = workbook.get_sheet_by_name(about.name)
-        if sheet.start is None or sheet.end is None:
+        marks = found.get(about.name) or found[place]
+        bottom, right = sheet.end or (-1, -1)
+        height, width = max(bottom + 1, marks.height), max(right + 1, marks.width)
+        if not height:
             continue
-        height, width = sheet.end[0] + 1, sheet.end[1] + 1
         if height * width > MAX_CELLS:
             sys.exit(EXIT_TOO_LARGE)
-        start, rows = out.tell(), _rows(sheet, sheet.start[1])
+        marks.merges += [Merge(*first, *last) for first, last in sheet.merged_cell_ranges or ()]
+        start, rows = out.tell(), marks.rows(_values(sheet), height, width)
         while batch := list(islice(rows, _BATCH_CELLS // width + 1)):
             pickle.dump(batch, out)
-        index.append((about.name, height, start, out.tell()))
+        index.append((about.name, height, start, out.tell(), marks.view()))
     offset = out.tell()
     pickle.dump(index, out)
     out.write(offset.to_bytes(8))

@@ -31,7 +31,7 @@ class _Spool:
         self.file.seek(offset)
         return pickle.load(self.file), self.file.tell()
 
-    def index(self) -> list[tuple[str, int, int, int]]:
+    def index(self) -> list[tuple[str, int, int, int, View]]:
         self.file.seek(-8, os.SEEK_END)
         return self.load(int.from_bytes(self.file.read(8)))[0]
 
@@ -63,6 +63,7 @@ def workbook_tables(data: bytes, kind: str) -> list[WorkbookTable]:
             path.write_bytes(data)
             child = subprocess.run(
                 [sys.executable, "-P", unpack.__file__, str(path)],
+                env=_environment(),
                 stdin=subprocess.DEVNULL,
                 stdout=spool.file,
                 stderr=subprocess.PIPE,
@@ -77,6 +78,14 @@ def workbook_tables(data: bytes, kind: str) -> list[WorkbookTable]:
     if child.returncode:
         raise damaged()
     return [WorkbookTable(spool, *sheet) for sheet in spool.index()]
+
+
+def _environment() -> dict[str, str]:
+    root = str(Path(unpack.__file__).parents[2])
+    return os.environ | {
+        "PYTHONPATH": os.pathsep.join(filter(None, (root, os.environ.get("PYTHONPATH")))),
+        "MALLOC_MMAP_THRESHOLD_": str(2**20),  # Or glibc keeps what the scan of an xls frees.
+    }
 
 
 def damaged() -> Refusal:

@@ -17,6 +17,7 @@ from xlsxwriter.worksheet import Worksheet
 
 from common.downloads import file_response
 from common.formats import decimal_mark, format_date, format_yes_no
+from common.grid.values import Figure, Repeated, Unreadable
 from common.sheets.cells import plain_number
 from common.sheets.columns import Column
 
@@ -83,8 +84,15 @@ class Book:
     def write(self, sheet: Worksheet, row: int, at: int, value: Any, **style: Any) -> None:
         if isinstance(value, bool):
             value = format_yes_no(value)
+        if isinstance(value, Repeated):
+            value = value.cell
         if value is None or value == "":
             sheet.write_blank(row, at, None, self.style(**style) if style else None)
+        elif isinstance(value, Unreadable):
+            sheet.write_formula(row, at, "=NA()", self.style(**style), "#N/A")
+        elif isinstance(value, Figure) and not value.code:
+            number, pattern = value.as_stored()
+            sheet.write_number(row, at, number, self.style(num_format=pattern, **style))
         elif isinstance(value, int | float | Decimal) and -(10**15) < value < 10**15:
             sheet.write_number(row, at, value, self.style(num_format=_pattern(value), **style))
         elif isinstance(value, date):
