@@ -59,7 +59,7 @@ def _damage_columns(terms: rules.Terms) -> list[Column]:
         sheet.kilos_column(
             "expected_kg", "Producción esperada (kg)", False, ["Producción real esperada"]
         ),
-        Column("affected_ha", "Superficie afectada (ha)", Kind.NUMBER, min_value=0),
+        Column("affected_ha", "Superficie afectada (ha)", Kind.NUMBER, min_value=0, shown_places=4),
         sheet.money_column("compensations", "Compensaciones", terms),
         sheet.money_column("deductions", "Deducciones", terms),
     ]

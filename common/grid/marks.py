@@ -105,8 +105,7 @@ class Marks:
                 if merge.left < len(row):
                     _blank(row, merge.left + 1, merge.right)
                     cell = row[merge.left]
-                    is_number = isinstance(cell, int | float | Figure)
-                    current[merge.left] = merge, Repeated(cell) if is_number else cell
+                    current[merge.left] = merge, Repeated(cell) if _is_figure(cell) else cell
             yield row
 
     def _noting_hidden(self, rows: Iterator[list[Any]]) -> Iterator[list[Any]]:
@@ -117,6 +116,10 @@ class Marks:
             if waiting and line in waiting[-1] and row.count("") < len(row):
                 _add_run(self._hidden_and_filled, line, 1)
             yield row
+
+
+def _is_figure(cell: Any) -> bool:
+    return cell[:1].isdigit() if isinstance(cell, str) else isinstance(cell, int | float | Figure)
 
 
 def _blank(row: list[Any], left: int, right: int) -> None:

@@ -48,11 +48,11 @@ class Unreadable(NamedTuple):
     error: str = ""
 
     def __str__(self) -> str:
-        return self.error or "=?"
+        return self.error or "=f(x)"
 
 
 class Repeated(NamedTuple):
-    """A number merged down, on the rows below its first. Merged text and dates simply repeat."""
+    """What may be a figure, merged down, below its first row. Words and dates simply repeat."""
 
     cell: Any
 

@@ -82,7 +82,8 @@ class _Book:
             styles[found.only_rounds_to].append(style)
         plain = rb"(?!v>-?\d+(?:\.\d{0,%d})?<)"
         choices = [
-            rb'(%s)"[^>/]*>\s*<%s' % (b"|".join(group), b"" if places is None else plain % places)
+            rb'(%s)"[^>/]*>\s*<(?!/c)%s'
+            % (b"|".join(group), b"" if places is None else plain % places)
             for places, group in styles.items()
         ]
         return re.compile(rb's="(?<= s=")(?:%s)' % b"|".join(choices))

@@ -20,7 +20,7 @@ from common.parsing import FIRST_YEAR, parse_day, read_number, shorten
 from common.sheets.columns import NUMERIC, Column, Kind
 from common.sheets.figures import area_in_parts, figure_readings, split_figure
 from common.sheets.figures import readings as readings
-from common.sheets.shown import SHOWN, as_shown
+from common.sheets.shown import SHOWN, as_shown, refuse_if_date
 from common.sheets.spoilt import GARBLED, garbled_warning, not_a_number, refuse_if_rounded
 from common.sheets.units import ONE, Unit, completed, factor, tidy
 from common.text import fold
@@ -99,7 +99,7 @@ class CellReader(dict[Any, Any]):
     def _read(self, cell: Any) -> Any:
         unit = ""
         if isinstance(cell, SHOWN):
-            cell, unit = as_shown(cell, self.column)
+            cell, unit = as_shown(cell, self.column, self._size)
         column, text = self.column, cell_text(cell)
         if text[:1] in "'=" and self._is_text and (quoted := _PROTECTED_TEXT.fullmatch(text)):
             text = quoted[1] or quoted[2]
@@ -186,6 +186,10 @@ class CellReader(dict[Any, Any]):
     def _heading_factor(self) -> Decimal:
         return self._factor(None)
 
+    def _size(self, written: str) -> Decimal:
+        unit = split_figure(f"1 {written}".strip())[1]
+        return self._factor(unit if unit and unit.is_known else None)
+
     def _factor(self, unit: Unit | None) -> Decimal:
         if not self._ours:
             return ONE
@@ -236,6 +240,7 @@ def _day(cell: Any, text: str, day_zero: date) -> date:
 
 
 def _code(text: str) -> str:
+    refuse_if_date(text)
     whole = _STORED_WHOLE.fullmatch(text)
     return whole[1] if whole else text
 

@@ -69,6 +69,10 @@ class Column:
         return unit if unit and unit.top else None
 
     @property
+    def counts_once(self) -> bool:
+        return self.kind in NUMERIC and not self.shared
+
+    @property
     def is_area(self) -> bool:
         unit = self.measured_in
         return self.kind == Kind.NUMBER and bool(unit and (unit.top, unit.per) == (HECTARE, None))

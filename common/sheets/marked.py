@@ -8,6 +8,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from common.errors import Problem
+from common.grid.values import DAY_ZERO, Repeated
 from common.sheets.cells import Fault
 from common.sheets.columns import NUMERIC, Kind
 from common.sheets.reader import Sheet
@@ -94,14 +95,18 @@ def _notes_column(sheet: Sheet) -> int:
 
 def _rows(sheet: Sheet) -> Iterator[tuple[int, list[Any]]]:
     """Good figures become real numbers, so that they keep their meaning as others are retyped."""
+    # A date's bare number would lose the day that its workbook counts from.
+    dates = () if sheet.table.view.day_zero == DAY_ZERO else (Kind.DATE,)
     readers = {
         heading.index: sheet.cell_reader(heading.column)
         for heading in sheet.headings
-        if heading.column and heading.column.kind in (*NUMERIC, Kind.TEXT)
+        if heading.column and heading.column.kind in (*NUMERIC, Kind.TEXT, *dates)
     }
     for number, row in _kept_rows(sheet):
         for at, reader in readers.items():
             if number > sheet.header_row and at < len(row):
+                if isinstance(row[at], Repeated) and reader.column.counts_once:
+                    row[at] = ""
                 value = reader[row[at]]
                 row[at] = row[at] if isinstance(value, Fault) else value
         yield number, row

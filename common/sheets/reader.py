@@ -17,6 +17,7 @@ from common.sheets.doubts import changed_units, settled_headings
 from common.sheets.fields import Field
 from common.sheets.headers import HeaderMapping, Matcher
 from common.sheets.layout import find_header, is_decoration, says_only_total, total_label
+from common.sheets.shown import is_idle, unseen
 from common.sheets.source import MAX_BYTES, Source, open_tables, readable_rows
 
 MAX_ROWS = 1_000_000
@@ -74,6 +75,7 @@ class Sheet:
         self.row_count = self.table.height - self.header_row
         self._width = max(len(header.cells), len(self._header.below))
         self._places = {heading.key: heading.index for heading in self.headings if heading.key}
+        self._read_at = {each.index: each.column for each in self.headings if each.column}
         fields = ["row", *(column.key for column in self.columns)]
         self._new_row = partial(tuple.__new__, namedtuple("Row", fields))
         if self.row_count > MAX_ROWS:
@@ -124,6 +126,7 @@ class Sheet:
             return
         fields = self._fields()
         self.warnings[:] = [p for field in fields for p in field.header_remarks(self.header_row)]
+        self.warnings += unseen(self.table.view, self.header_row, self._read_at)
         count = 0
         try:
             for numbers, batch, is_last in self._batches():
@@ -208,8 +211,11 @@ class Sheet:
     def _examine(self, row: Any, raw: RawRow, is_last: bool) -> Any:
         """The row with its faults reported and blanked, or None if it is not data."""
         number, faulty = row[0], Fault in map(type, row)
-        if (faulty or row.count(None) == len(self.columns)) and is_decoration(raw, self._header):
+        is_odd = faulty or row.count(None) == len(self.columns)
+        if is_odd and is_decoration(raw, self._header):
             self.problems.extend(changed_units(raw, number, self.headings))
+            return None
+        if is_odd and is_idle(raw, self._read_at):
             return None
         if self._is_total(row, raw, faulty=faulty, is_last=is_last):
             self.total_rows.append(number)

@@ -1,7 +1,7 @@
 """What a column makes of a workbook's formats, errors and merges."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date, time, timedelta
 from decimal import Decimal
 from typing import Any
@@ -20,10 +20,13 @@ _SAVED_AS_DATE = re.compile(rf"\d\d?-{_MONTH}(?:-\d+)?|{_MONTH}-\d\d|\d\d/\d\d/(
 _MOST_RUNS_NAMED = 20
 
 
-def as_shown(cell: Any, column: Column) -> tuple[Any, str]:
-    """The plain cell, and the unit that its format gives a figure. Raises ValueError."""
+def as_shown(cell: Any, column: Column, size: Callable[[str], Decimal]) -> tuple[Any, str]:
+    """The plain cell, and the unit that its format gives a figure. Raises ValueError.
+
+    `size` turns such a unit, or none, into the column's.
+    """
     if isinstance(cell, Repeated):
-        if column.kind in NUMERIC and not column.shared:
+        if column.counts_once:
             return _counted_above(column), ""
         cell = cell.cell
     if isinstance(cell, Unreadable):
@@ -35,7 +38,10 @@ def as_shown(cell: Any, column: Column) -> tuple[Any, str]:
     if cell.held is not None:
         raise ValueError(_in_thousands(cell.value, cell.held))
     if column.kind in NUMERIC:
-        return float(cell.number(_most_places(column))), cell.unit
+        places = _most_places(column)
+        if places is not None:
+            places += size(cell.unit).adjusted()  # Four decimals of a hectare are whole metres.
+        return float(cell.number(places)), cell.unit
     if column.kind == Kind.DATE or not (cell.code or cell.unit == "%"):
         return cell.value, ""
     return str(cell), ""

@@ -38,10 +38,11 @@ COLUMNS = (
     _column(
         "yield_kg_ha", "Rendimiento (kg/ha)", "Yield (kg/ha)",
         kind=Kind.NUMBER, min_value=LEAST, max_value=MOST_YIELD, places=2, large_figures=True,
+        shared=True,
     ),
     _column(
         "rate", "Tasa", "Rate", kind=Kind.NUMBER, min_value=LEAST, max_value=MOST_RATE, places=2,
-        unit="%",
+        unit="%", shared=True,
     ),
 )  # fmt: skip
 

@@ -21,13 +21,18 @@ def appraisal_columns(terms: rules.Terms) -> list[Column]:
 def kilos_column(
     key: str, header: str, required: bool = False, aliases: Sequence[str] = ()
 ) -> Column:
-    return Column(key, header, Kind.NUMBER, required, aliases, min_value=0, large_figures=True)
+    return Column(
+        key, header, Kind.NUMBER, required, aliases, min_value=0, large_figures=True, shown_places=4
+    )
 
 
 def money_column(key: str, header: str, terms: rules.Terms) -> Column:
     symbol = terms.currency.symbol
     hint = _("An amount, in %(currency)s.") % {"currency": symbol}
-    return Column(key, header, Kind.NUMBER, min_value=0, large_figures=True, help=hint, unit=symbol)
+    return Column(
+        key, header, Kind.NUMBER, min_value=0, large_figures=True, help=hint, unit=symbol,
+        shown_places=terms.currency.places,
+    )  # fmt: skip
 
 
 def place_columns(terms: rules.Terms) -> list[Column]:
@@ -46,7 +51,7 @@ def place_columns(terms: rules.Terms) -> list[Column]:
             help=_("The application's reference, in place of the NIF and the modality."),
         ),
         Column(
-            "number", "Nº parcela", Kind.INTEGER, True, ["Nº orden"], min_value=1,
+            "number", "Nº parcela", Kind.INTEGER, True, ["Nº orden"], min_value=1, shared=True,
             help=_("The parcel's number within its application, not its cadastral one."),
         ),
     ]  # fmt: skip
@@ -74,10 +79,13 @@ def acta_columns(terms: rules.Terms) -> list[Column]:
             help=_("Yes if the insured signed the acta in agreement."),
         ),
         Column("appraised_on", "Fecha tasación", Kind.DATE),
-        Column("due_rate", "Tasa debida", Kind.NUMBER, min_value=0, unit="%"),
+        Column(
+            "due_rate", "Tasa debida", Kind.NUMBER, min_value=0, unit="%", shown_places=2,
+            shared=True,
+        ),
         Column(
             "husbandry_pct", "Reducción por cultivo deficiente", Kind.NUMBER, min_value=0,
-            unit="%",
+            unit="%", shown_places=2, shared=True,
             help=_("From 0 to 100, without the per cent sign."),
         ),
         money_column("samples_value", "Valor muestras testigo", terms),

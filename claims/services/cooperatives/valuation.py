@@ -47,16 +47,22 @@ COLUMNS = (
     NIF,
     Column("name", "Nombre", aliases=["Name", "Socio"]),
     OPTION,
-    Column("declared_kg", "Producción declarada (kg)", Kind.NUMBER),
+    Column("declared_kg", "Producción declarada (kg)", Kind.NUMBER, shown_places=2),
     Column(
         "expected_kg",
         "Producción esperada (kg)",
         Kind.NUMBER,
         aliases=["Expected (kg)"],
         large_figures=True,
+        shown_places=2,
     ),
     Column(
-        "final_kg", "Producción final (kg)", Kind.NUMBER, aliases=["Final (kg)"], large_figures=True
+        "final_kg",
+        "Producción final (kg)",
+        Kind.NUMBER,
+        aliases=["Final (kg)"],
+        large_figures=True,
+        shown_places=2,
     ),
     Column("indemnifiable", "Indemnizable", Kind.YES_NO, aliases=["Indemnifiable"]),
 )

@@ -1,10 +1,13 @@
 """The sheet's columns. Their headers are a file format, so they are Spanish in every language."""
 
+from typing import cast
+
+from django.db.models import DecimalField
 from django.utils import translation
 from django.utils.translation import gettext as _
 
 from common.sheets import Column, Kind
-from policies.models import Application
+from policies.models import Application, Parcel
 from tariffs import places, rules
 
 
@@ -85,15 +88,17 @@ def _parcel_columns(book: rules.Book) -> list[Column]:
             answers={"regadio": True, "riego": True, "secano": False},
         ),
         Column(
-            "area_ha", "Superficie (ha)", Kind.NUMBER, True, ["Hectáreas", "Sup. (ha)"], min_value=0
+            "area_ha", "Superficie (ha)", Kind.NUMBER, True, ["Hectáreas", "Sup. (ha)"],
+            min_value=0, shown_places=_places("area_ha"),
         ),
         Column(
             "yield_kg_ha", "Rendimiento (kg/ha)", Kind.NUMBER, True, ["Rto. (kg/ha)", "Rdto."],
-            min_value=0, large_figures=True,
+            min_value=0, large_figures=True, shown_places=_places("yield_kg_ha"), shared=True,
         ),
         Column(
             "price", "Precio", Kind.NUMBER, all(row.price is None for row in terms.crops),
             ["Precio unitario"], min_value=0, unit=f"{terms.currency.symbol}/kg",
+            shown_places=_places("price"), shared=True,
             help=_("Per kilogram, in %(currency)s.") % {"currency": terms.currency.symbol},
         ),
         Column(
@@ -114,6 +119,10 @@ def _contact_columns() -> list[Column]:
         ),
         Column("iban", "IBAN", Kind.IBAN, nicknames=["CCC", "Cuenta bancaria", "IBAN/CCC"]),
     ]
+
+
+def _places(name: str) -> int:
+    return cast(DecimalField, Parcel._meta.get_field(name)).decimal_places
 
 
 def _provinces(book: rules.Book) -> list[places.Province]:

@@ -126,6 +126,7 @@ class SheetMerger:
         return given._replace(**kept)
 
     def _declaration(self, entry: Entry, own: _Declared, stored: rules.Declaration) -> Entry:
+        entry = _without_new_zeros(entry, stored)
         given = self._tidy(entry.declaration)
         tenure = entry.tenure or own.tenure
         declared = given.parcels, given.modality, given.signed_on, tenure
@@ -155,6 +156,23 @@ class SheetMerger:
             self._news[model].append((pk, True, None))
         elif history.has_news:
             self._news[model].append((pk, False, history.said))
+
+
+def _without_new_zeros(entry: Entry, stored: rules.Declaration) -> Entry:
+    """A parcel stored as 1/2 stays so where a sheet shows it as 001/00002."""
+    given = entry.declaration.parcels
+    if not any("0" in (each.polygon[:1], each.parcel[:1]) for each in given):
+        return entry
+    known = {(each.polygon, each.parcel) for each in stored.parcels}
+
+    def respelt(each: rules.Parcel) -> rules.Parcel:
+        polygon, parcel = each.polygon.lstrip("0"), each.parcel.lstrip("0")
+        if (each.polygon, each.parcel) in known or (polygon, parcel) not in known:
+            return each
+        return each._replace(polygon=polygon, parcel=parcel)
+
+    parcels = tuple(map(respelt, given))
+    return entry._replace(declaration=entry.declaration._replace(parcels=parcels))
 
 
 def _parcels(

@@ -36,10 +36,14 @@ COLUMNS = (
         nicknames=["Apellidos, Nombre", "Apellidos y nombre", "Nombre y apellidos", "Razón social"],
     ),
     OPTION,
-    Column("area_ha", "Superficie (ha)", Kind.NUMBER, required=True, aliases=["Area (ha)"]),
+    Column(
+        "area_ha", "Superficie (ha)", Kind.NUMBER, required=True, aliases=["Area (ha)"],
+        shown_places=4,
+    ),
     Column(
         "declared_kg", "Producción (kg)", Kind.NUMBER, required=True,
         aliases=["Producción declarada (kg)", "Declared production (kg)"], large_figures=True,
+        shown_places=2,
     ),
     Column("capital", "Capital", Kind.NUMBER, aliases=["Capital asegurado", "Insured capital"]),
     Column("premium", "Prima", Kind.NUMBER, aliases=["Prima comercial", "Premium"]),
@@ -49,7 +53,7 @@ COLUMNS = (
 def columns_in(currency: Currency) -> list[Column]:
     """The list's columns, with its amounts in that currency."""
     return [
-        replace(column, unit=currency.symbol, large_figures=True)
+        replace(column, unit=currency.symbol, large_figures=True, shown_places=currency.places)
         if column.key in ("capital", "premium")
         else column
         for column in COLUMNS

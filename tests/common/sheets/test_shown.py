@@ -47,6 +47,7 @@ def test_formats_errors_and_dates_are_read_as_shown(save):
         ["e", date(2026, 3, 12), Styled(84000, "#,##0,"), date(2026, 3, 12)],
         ["f", "12-mar", 1800.0994],
         [None, None, UNCALCULATED, None, None, NOT_AVAILABLE],
+        [UNCALCULATED],
     ]
     sheet, found = read(save(rows, from_1904=True))
     assert {name: row[2:] for name, row in found.items()} == {
@@ -62,6 +63,7 @@ def test_formats_errors_and_dates_are_read_as_shown(save):
         (6, "Tasa (%)"): "en una fecha",
         (7, "Parcela"): "en una fecha",
         (7, "Producción (kg)"): "decimales",
+        (9, "Nombre"): "sin calcular",
     }
     assert faults(sheet).keys() == expected.keys()
     assert all(words in faults(sheet)[place] for place, words in expected.items())
@@ -99,7 +101,7 @@ def test_merged_cells_repeat_but_kilos_count_once_and_hidden_ones_are_named(save
     [
         ("0.00%", 0.07, Figure(7, unit="%")),
         ('0" %"', 7, Figure(7, unit="%")),
-        (r'_-* #,##0.00\ "€"_-;\-* #,##0.00\ "€"_-;_-* "-"??\ "€"_-;_-@_-', 1.5, Figure(1.5, unit="€")),
+        (r'_-* #,##0.00\ "€"_-;\-* #,##0.00\ "€"_-;_-* "-"??_-;_-@_-', 1.5, Figure(1.5, unit="€")),
         ("#,##0 [$Pts-40A];[Red]-#,##0 [$Pts-40A]", 2.5, Figure(2.5, 0, "Pts")),
         ("#,##0_);(#,##0)", -12, -12),
         ('General" kg/ha"', 1.25, Figure(1.25, unit="kg/ha")),
@@ -130,11 +132,8 @@ def test_an_xlsx_with_prefixes_and_no_cell_addresses():
                 xml = xml.replace(b"xmlns=", b"xmlns:x=")
             archive.writestr(name, xml)
     sheet, found = read(out.getvalue())
-    assert (found["a"].rate, list(faults(sheet)), sheet.warnings[0].row) == (
-        25,
-        [(3, "Parcela")],
-        2,
-    )
+    assert (found["a"].rate, sheet.warnings[0].row) == (25, 2)
+    assert list(faults(sheet)) == [(3, "Parcela")]
 
 
 def test_a_formula_gives_its_stored_result_but_not_a_writers_stand_in():
