@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 
+from django.conf import settings
 from django.urls import reverse
 
 from claims.models import Claim
@@ -84,7 +85,8 @@ def pay_by_statement(office, remesa, day, amount):
         Decimal(amount).scaleb(-currency.places), day,
         concept=remesa.reference, reference=f"{BankLine.objects.count()}-{number}",
     )  # fmt: skip
-    data = n43_file(period([credit], currency=office.line.currency_code))
+    account = settings.POOL_IBAN[4:12] + settings.POOL_IBAN[14:]
+    data = n43_file(period([credit], currency=office.line.currency_code, account=account))
     import_statement(data=data, name="extracto.n43", **office.now)
     if Payment.objects.count() == number:
         line = BankLine.objects.latest("pk")
