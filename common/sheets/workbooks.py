@@ -43,9 +43,9 @@ class WorkbookTable:
     height: int
     start: int
     end: int
-    view: View = field(default_factory=View)
     is_text: bool = False
     ends_mid_line: bool = False
+    view: View = field(default_factory=View)
 
     def rows(self) -> Iterator[list[Any]]:
         offset = self.start
@@ -77,7 +77,10 @@ def workbook_tables(data: bytes, kind: str) -> list[WorkbookTable]:
         raise _too_many_cells()
     if child.returncode:
         raise damaged()
-    return [WorkbookTable(spool, *sheet) for sheet in spool.index()]
+    return [
+        WorkbookTable(spool, name, height, start, end, view=view)
+        for name, height, start, end, view in spool.index()
+    ]
 
 
 def _environment() -> dict[str, str]:
