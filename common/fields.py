@@ -15,7 +15,7 @@ from common.filetypes import detect_kind
 from common.formats import decimal_mark, format_date, format_number, format_size
 from common.identifiers import clean_iban, clean_nif, format_iban
 from common.money import Currency
-from common.parsing import parse_day, parse_number, places_of
+from common.parsing import other_mark, parse_day, parse_number, places_of, read_number, shorten
 
 
 def number_fault(
@@ -68,7 +68,11 @@ class _TypedField(forms.Field):
 
 
 class NumberField(_TypedField):
-    """Cleans to Decimal. In Spanish `1.500` is fifteen hundred; `12,5` and `12.5` are the same."""
+    """Cleans to Decimal. `12,5` and `12.5` are the same; `1.250` is asked about.
+
+    It is not if only one reading fits the field, or if it is the language's way to write
+    thousands and the field takes no thousandths.
+    """
 
     input_attrs = {"inputmode": "decimal"}
 
@@ -86,7 +90,22 @@ class NumberField(_TypedField):
         super().__init__(**kwargs)
 
     def parse(self, text: str) -> Decimal:
-        return parse_number(text, decimal_mark())
+        mark = decimal_mark()
+        value, other = parse_number(text, mark), read_number(text, other_mark(mark))
+        if other is None or other == value or not (self._fits(value) and self._fits(other)):
+            return value
+        small, large = sorted((value, other), key=abs)
+        if value == large and not self.takes_thousandths():
+            return value
+        message = _("“%(value)s” can be read in two ways. Write %(small)s or %(large)s.")
+        readings = {"small": self.prepare_value(small), "large": self.prepare_value(large)}
+        raise ValueError(message % {"value": shorten(text), **readings})
+
+    def takes_thousandths(self) -> bool:
+        return self.decimal_places is None or self.decimal_places >= 3
+
+    def _fits(self, value: Decimal) -> bool:
+        return not number_fault(value, self.decimal_places, self.min_value, self.max_value)
 
     def prepare_value(self, value: Any) -> Any:
         if not isinstance(value, Decimal | int | float):
@@ -95,6 +114,8 @@ class NumberField(_TypedField):
         text = f"{Decimal(str(value)):f}"
         if len(text.partition(".")[2]) > 2:
             text = text.rstrip("0").rstrip(".")
+        if read_number(text, ",") not in (None, Decimal(text)):
+            text += "0"  # 1.255 could be thousands, and 1.2550 cannot.
         return text.replace(".", decimal_mark())
 
     def validate(self, value: Decimal | None) -> None:
@@ -105,6 +126,13 @@ class NumberField(_TypedField):
             raise ValidationError(fault, code="out_of_bounds")
 
 
+class KilosField(NumberField):
+    """Kilograms, or kilograms a hectare. Nobody types grams: in Spanish `1.250` is thousands."""
+
+    def takes_thousandths(self) -> bool:
+        return False
+
+
 class MoneyField(NumberField):
     """Cleans to a Decimal of whole pesetas or cents. Set `currency` later if the line decides."""
 
@@ -113,6 +141,7 @@ class MoneyField(NumberField):
         self.currency = Currency(currency)
 
     def parse(self, text: str) -> Decimal:
+        self.decimal_places = Currency(self.currency).places
         return super().parse(text.removesuffix(Currency(self.currency).symbol))
 
     def validate(self, value: Decimal | None) -> None:

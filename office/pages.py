@@ -73,11 +73,16 @@ def run_action(
     try:
         return _go_on(request, act(), done, back)
     except Refusal as refusal:
-        for problem in refusal.problems[:10]:
-            messages.error(request, describe(problem))
-        if rest := len(refusal.problems[10:]):
-            messages.error(request, _("Further problems: %(count)s.") % {"count": rest})
-        return HttpResponseRedirect(resolve_url(back))
+        return show_refusal(request, refusal, back=back)
+
+
+def show_refusal(request: HttpRequest, refusal: Refusal, *, back: Place) -> HttpResponse:
+    """Go `back`, with the refusal's problems as messages."""
+    for problem in refusal.problems[:10]:
+        messages.error(request, describe(problem))
+    if rest := len(refusal.problems[10:]):
+        messages.error(request, _("Further problems: %(count)s.") % {"count": rest})
+    return HttpResponseRedirect(resolve_url(back))
 
 
 def redirect_to_next(request: HttpRequest) -> HttpResponse:

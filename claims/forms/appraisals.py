@@ -120,6 +120,7 @@ class AppraisalForm(FieldForm):
                         "day": format_date(notice.occurred_on),
                     }
                 ),
+                kilos=True,
                 help_text=hint,
             )
             for notice in self.notices

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from claims.models import Notice
 from claims.services.cooperatives.valuation import FINAL_KG_HINT
-from common.fields import DayField, NumberField
+from common.fields import DayField, KilosField
 from office.forms.base import Form, row
 from policies.forms.cooperatives import COST_ROWS, cost_fields, money_field, revision_field
 from tariffs import rules, wording
@@ -23,7 +23,7 @@ class CooperativeNoticeForm(Form):
         "account",
     )
     occurred_on = DayField(label=_("Date of the loss"))
-    estimated_kg = NumberField(label=_("Members' estimated losses (kg)"))
+    estimated_kg = KilosField(label=_("Members' estimated losses (kg)"))
     known_on = DayField(label=_("Known to the cooperative on"), required=False)
     notified_on = DayField(label=_("Notice received on"))
     channel = forms.ChoiceField(label=_("How it was sent"), choices=Notice.Channel.choices)
@@ -60,14 +60,12 @@ class ResultsSheetForm(_ValuationForm):
 
 class ResultForm(_ValuationForm):
     layout = (row("expected_kg", "final_kg"), "indemnifiable")
-    expected_kg = NumberField(
+    expected_kg = KilosField(
         label=_("Expected production (kg)"),
         required=False,
         help_text=_("Left empty, the declared production stands."),
     )
-    final_kg = NumberField(
-        label=_("Final production (kg)"), required=False, help_text=FINAL_KG_HINT
-    )
+    final_kg = KilosField(label=_("Final production (kg)"), required=False, help_text=FINAL_KG_HINT)
     indemnifiable = forms.BooleanField(
         label=_("The loss was indemnifiable in the member's own policy"), required=False
     )

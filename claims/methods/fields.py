@@ -10,7 +10,7 @@ from policies.models import Parcel
 
 
 def figure_field(name: str, hint: str = "") -> forms.Field:
-    return figure(label_of(name), help_text=hint)
+    return figure(label_of(name), kilos=name.endswith("_kg"), help_text=hint)
 
 
 def production_field(name: str, parcel: Parcel) -> forms.Field:

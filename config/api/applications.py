@@ -151,7 +151,11 @@ def _detail(request: Call, application: Application) -> ApplicationDetail:
     warnings = []
     if application.state in LIVE:
         warnings = warnings_of_one(
-            line=application.line, nif=application.nif, parcels=parcels, user=request.auth.user
+            line=application.line,
+            nif=application.nif,
+            parcels=parcels,
+            user=request.auth.user,
+            tomador_id=application.tomador_id,
         )
     return ApplicationDetail(
         **dict(_summary(application)),
@@ -179,7 +183,11 @@ def quote_declaration(request: Call, body: NewDeclaration) -> Quote:
     receipt = quote(
         line=line, tomador=request.auth.tomador, entry=entry, today=timezone.localdate()
     )
-    warnings = list(find_warnings(line=line, entries=[entry], user=request.auth.user))
+    warnings = list(
+        find_warnings(
+            line=line, entries=[entry], user=request.auth.user, tomador_id=request.auth.tomador.pk
+        )
+    )
     currency = line.currency
     return Quote(
         **{name: currency.plain(currency.to_units(getattr(receipt, name))) for name in AMOUNTS},

@@ -8,18 +8,21 @@ from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from ninja import Query, Router
-from pydantic import Field, StrictBool
+from pydantic import BaseModel, Field, StrictBool
 
 from common.errors import Refusal
 from common.fields import units_or_refusal
 from policies.models import Colectivo, Remesa
+from policies.services.declarations.review import Doubts
 from policies.services.declarations.statement import Via
 from policies.services.declarations.states import SENT
+from policies.services.remesas.doubts import recorded_doubts
 from policies.services.remesas.payment_terms import pay_by, pool_iban
-from policies.services.remesas.quotes import quote_remesa
+from policies.services.remesas.quotes import quote_remesa, review_remesa
 from policies.services.remesas.sending import send_remesa, withdraw_remesa
 from tariffs.case_input import Number
 
+from .applications import WarningDetail
 from .callers import Call
 from .errors import answers
 from .figures import Amounts, Figure, amounts_of, fields_of, figure
@@ -53,7 +56,19 @@ class Sending(Drafts):
     )
 
 
-class RemesaQuote(Amounts):
+class MemberWarning(WarningDetail):
+    application_id: int | None
+    nif: str
+
+
+class Reviewed(BaseModel):
+    warning_details: list[MemberWarning] = Field(
+        [], description="The drafts' warnings, the first 50 of each kind. They stop no sending."
+    )
+    warning_count: int = Field(0, description="How many there are in all.")
+
+
+class RemesaQuote(Reviewed, Amounts):
     application_count: int
     insured_count: int | None
     bonus_pct: Figure
@@ -74,7 +89,7 @@ class RemesaSummary(Amounts):
     outstanding: Figure = Field(description="What is still to be paid.")
 
 
-class RemesaDetail(RemesaSummary):
+class RemesaDetail(Reviewed, RemesaSummary):
     pay_by: date | None = Field(description="The last payment day, while something can lapse.")
     pay_to: str | None = Field(description="The pool's IBAN, if the office has set it.")
 
@@ -101,10 +116,24 @@ def _summary(remesa: Remesa) -> RemesaSummary:
     )
 
 
+def _reviewed(doubts: Doubts) -> dict[str, Any]:
+    details = [
+        MemberWarning(
+            code=each.code, row=each.number, field=each.field, message=each.message,
+            application_id=each.member.draft_id, nif=each.member.nif,
+        )
+        for each in doubts.warnings
+    ]  # fmt: skip
+    return {"warning_details": details, "warning_count": doubts.count}
+
+
 def _detail(request: Call, pk: int) -> RemesaDetail:
     remesa = get_object_or_404(_remesas(request), pk=pk)
     last_day = pay_by(remesa.line_id, remesa.applications.filter(SENT))
-    return RemesaDetail(**dict(_summary(remesa)), pay_by=last_day, pay_to=pool_iban() or None)
+    _entry, doubts = recorded_doubts(remesa, request.auth.user) or (None, Doubts())
+    return RemesaDetail(
+        **dict(_summary(remesa)), **_reviewed(doubts), pay_by=last_day, pay_to=pool_iban() or None
+    )
 
 
 @router.post("/remesa-quotes", response=answers(200, RemesaQuote))
@@ -123,6 +152,9 @@ def quote_sending(request: Call, body: Drafts) -> RemesaQuote:
         bonus_pct=figure(quote.bonus_pct),
         pay_by=quote.pay_by,
         without_statement=quote.without_statement,
+        **_reviewed(
+            review_remesa(colectivo.tomador, line, body.application_ids, request.auth.user)
+        ),
     )
 
 

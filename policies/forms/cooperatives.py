@@ -7,7 +7,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from common.columns import column_label
-from common.fields import DayField, MoneyField, NifField, NumberField, UploadField
+from common.fields import DayField, KilosField, MoneyField, NifField, NumberField, UploadField
 from common.filetypes import SHEET_KINDS
 from common.money import Currency
 from office.forms.base import Form, row
@@ -65,7 +65,7 @@ class FiguresForm(Form):
                 disabled=signed and name in STATEMENTS,
             )
         for name in ("production_kg", *GRAPE_YEARS, *TOTAL_YEARS):
-            self.fields[name] = NumberField(label=column_label(CooperativeCover, name))
+            self.fields[name] = KilosField(label=column_label(CooperativeCover, name))
         self.fields["production_kg"].help_text = _("This campaign's, of all the members.")
         self.fields.update(cost_fields(currency))
 
@@ -96,7 +96,7 @@ class MemberForm(Form):
     name = forms.CharField(label=_("Name"), max_length=150)
     option = forms.CharField(label=_("Option"), max_length=10, required=False)
     area_ha = NumberField(label=_("Area (ha)"))
-    declared_kg = NumberField(label=_("Declared production (kg)"))
+    declared_kg = KilosField(label=_("Declared production (kg)"))
 
     def __init__(self, *, currency: Currency, **kwargs: Any) -> None:
         super().__init__(**kwargs)

@@ -234,6 +234,10 @@ class Parcel(models.Model):
     province = models.PositiveSmallIntegerField(_("province"))
     comarca = models.PositiveSmallIntegerField(_("comarca"))
     municipality = models.CharField(_("municipality"), max_length=100, blank=True)
+    # Kept only where the rate depends on the town, so that the doubt lasts until it is named.
+    town_number = models.CharField(
+        _("number given for the municipality"), max_length=100, blank=True, default=""
+    )
     zone = models.CharField(_("zone"), max_length=60, blank=True)
     polygon = models.CharField(_("polygon"), max_length=20, blank=True)
     parcel = models.CharField(_("cadastral parcel"), max_length=20, blank=True)

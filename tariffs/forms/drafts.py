@@ -5,7 +5,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from common.fields import NumberField, UploadField
+from common.fields import KilosField, NumberField, UploadField
 from common.filetypes import SHEET_KINDS
 from common.text import fold
 from office.forms.base import Form, row
@@ -87,7 +87,7 @@ class RateForm(DraftForm):
                     label=HEADERS[column], required=False, choices=[("", blank), *known.items()]
                 )
         if line_method(terms).rates_by_yield or self.draft.book.tariff.by_yield:
-            self.fields["yield_kg_ha"] = NumberField(
+            self.fields["yield_kg_ha"] = KilosField(
                 label=HEADERS["yield_kg_ha"],
                 required=False,
                 decimal_places=2,

@@ -9,7 +9,7 @@ from crispy_forms.layout import Field
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from common.fields import NumberField
+from common.fields import KilosField, NumberField
 from office.forms.base import Form
 from tariffs import rules
 from tariffs.forms.parcels import ParcelForm, modality_choices, named, rated_comarcas
@@ -61,10 +61,10 @@ class EstimateParcelForm(ParcelForm):
 class LossForm(Form):
     use_required_attribute = False
 
-    loss = NumberField(label=_("Size of the loss"), min_value=0, max_value=_MOST_KG)
+    loss = KilosField(label=_("Size of the loss"), min_value=0, max_value=_MOST_KG)
     unit = forms.ChoiceField(label=_("Given as"))
     risk = forms.ChoiceField(label=_("Risk"))
-    expected_kg = NumberField(
+    expected_kg = KilosField(
         label=_("Production expected (kg)"),
         help_text=_("What it would have given with no loss, if not what is declared."),
         required=False,

@@ -11,7 +11,7 @@ from django.utils.datastructures import MultiValueDict
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
-from common.fields import NumberField
+from common.fields import KilosField, NumberField
 from common.formats import format_number
 from common.parsing import read_number
 from common.text import fold
@@ -74,7 +74,7 @@ class ParcelForm(Form):
     parcel = forms.CharField(label=_("Cadastral parcel"), max_length=20, required=False)
     # The rules bound these too, but they see a parcel only once it is complete.
     area_ha = NumberField(label=_("Area (ha)"), min_value=0)
-    yield_kg_ha = NumberField(label=_("Yield (kg/ha)"), min_value=0)
+    yield_kg_ha = KilosField(label=_("Yield (kg/ha)"), min_value=0)
     price = NumberField(required=False, min_value=0)
     irrigated = forms.BooleanField(label=_("Irrigated"), required=False)
     no_cadastre = forms.BooleanField(label=_("Certified as having no cadastre"), required=False)

@@ -10,7 +10,7 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from common.fields import DayField, NumberField
+from common.fields import DayField, KilosField, NumberField
 from common.formats import format_date
 from common.text import fold
 from tariffs import places
@@ -104,7 +104,8 @@ def _number(shape: Shape, terms: Terms, options: dict[str, Any]) -> NumberField:
             raise ValidationError(_("Must be more than %(limit)s.") % {"limit": shape.gt})
 
     decimals = terms.currency.places if shape.unit is Unit.MONEY else PRICE_PLACES
-    return NumberField(
+    field = KilosField if shape.unit in (Unit.KG, Unit.KG_PER_HA) else NumberField
+    return field(
         decimal_places=0 if shape.type is int else decimals,
         min_value=shape.ge,
         max_value=_MOST_WHOLE if shape.le is None else shape.le,

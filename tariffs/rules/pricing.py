@@ -237,6 +237,11 @@ def _rates_by_yield(
     return found
 
 
+def parcel_capital(book: Book, parcel: Parcel, unit_price: Decimal) -> Decimal:
+    pct = book.terms.capital_pct or HUNDRED
+    return book.round(parcel.area_ha * parcel.yield_kg_ha * unit_price * pct * PER_CENT)
+
+
 def _price_parcel(
     book: Book,
     number: int,
@@ -249,7 +254,7 @@ def _price_parcel(
     rate = sum(rates.values(), ZERO) if rates else site.rate or ZERO
     unit_price = site.crop.price or parcel.price or ZERO
     pct = terms.capital_pct or HUNDRED
-    capital = book.round(parcel.area_ha * parcel.yield_kg_ha * unit_price * pct * PER_CENT)
+    capital = parcel_capital(book, parcel, unit_price)
     facts: dict[str, Fact] = {
         "ha": parcel.area_ha,
         "yield": parcel.yield_kg_ha,

@@ -8,15 +8,22 @@ from django.utils.translation import override
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from common.fields import DayField, IbanField, MoneyField, NifField, NumberField, UploadField
+from common.fields import (
+    DayField,
+    IbanField,
+    KilosField,
+    MoneyField,
+    NifField,
+    NumberField,
+    UploadField,
+)
 from common.formats import format_date, format_money, format_number, format_units
 
 
 @pytest.mark.parametrize(
     ("typed", "spanish", "english"),
     [
-        ("1.500", "1500", "1.5"),
-        ("1,500", "1.5", "1500"),
+        ("1.2550", "1.255", "1.255"),
         ("12,5", "12.5", "12.5"),
         ("12.5", "12.5", "12.5"),
         ("12'5", "12.5", "12.5"),
@@ -33,6 +40,20 @@ def test_numbers_mean_what_the_typist_means(typed, spanish, english):
             assert NumberField().clean(typed) == Decimal(meant)
 
 
+def test_a_number_with_two_readings_is_asked_about():
+    for language, thousands, decimals in (("es", ".", ","), ("en", ",", ".")):
+        with override(language):
+            for field in NumberField(), NumberField(decimal_places=4):
+                for typed in "1.250", "1,250":
+                    with pytest.raises(ValidationError, match=rf"1\{decimals}25 or? 1250"):
+                        field.clean(typed)
+            for field in KilosField(), MoneyField(currency="EUR"):
+                assert field.clean(f"1{thousands}250") == 1250
+                with pytest.raises(ValidationError, match="1250"):
+                    field.clean(f"1{decimals}250")
+            assert NumberField(max_value=100).clean(f"1{decimals}250") == Decimal("1.25")
+
+
 @pytest.mark.parametrize(
     "typed", ["NaN", "inf", "1e3", "1.2.3", "1,2,3", "-", "1 5", "²", "9" * 30]
 )
@@ -47,7 +68,7 @@ def test_shown_numbers_read_back(value, language):
     field = NumberField()
     with override(language):
         assert field.clean(field.prepare_value(value)) == value
-        assert field.clean(format_number(value)) == value
+        assert field.clean(format_number(value, 4)) == value
         assert not field.has_changed(value, field.prepare_value(value))
 
 
@@ -56,7 +77,7 @@ def test_shown_numbers_read_back(value, language):
     [
         (NumberField(min_value=0), "0", "-0,01"),
         (NumberField(max_value=100), "100", "100,01"),
-        (NumberField(decimal_places=2), "1,250", "1,255"),
+        (NumberField(decimal_places=2), "1,2500", "1,255"),
         (MoneyField(currency="ESP"), "1.500 ptas", "1.500,5"),
         (MoneyField(currency="EUR"), "12,50 €", "12,505"),
     ],

@@ -79,8 +79,9 @@ class Doors:
     def _send_on_screen(self, refusals):
         if self.sends and not refusals:
             address = reverse("policies:send_colectivo", args=[self.colectivo.pk])
-            quote = self.client.get(address).context["quote"]
-            self.client.post(address, {"payable": quote.amounts["payable"]})
+            page = self.client.get(address).context
+            ticked = {"seen_warnings": page["doubts"].digest}
+            self.client.post(address, {"payable": page["quote"].amounts["payable"]} | ticked)
 
     def _headers(self):
         return {each.key: str(each.header) for each in kind.columns(self.colectivo.line)}

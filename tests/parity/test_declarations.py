@@ -12,6 +12,7 @@ from config.api.declarations import Declaration
 from policies.services.colectivo_sheet.parcels import ParcelReader
 from policies.services.declarations import open_colectivo
 from policies.services.declarations.statement import GIVEN
+from policies.services.remesas.doubts import TICKED, UNTICKED
 from tariffs.services.loading import load_line
 from tests.parity.declarations import LINES, SUNFLOWER, VINEYARD, declaration, with_parcel
 from tests.parity.doors_of_declarations import Doors
@@ -23,6 +24,7 @@ MAY_DIFFER = {
     "*.entered_by_id",
     "office.auditentry.user_id",
     "policies.application.attested_via",
+    "*.as_imported",
     "policies.apitoken",
     "policies.upload",
     # It only has to rise with each change, and a sheet makes several at once.
@@ -46,6 +48,10 @@ def history(entries):
                 yield entry | {"action": ENTERED, "details": {"payable": details["payable"]}}
                 sent = {"remesa": details["remesa"]}
                 yield entry | {"action": "Sent in remesa %(remesa)s", "details": sent}
+            elif action in (TICKED, UNTICKED):
+                # Only a screen asks for the tick, and a sheet's warnings name rows.
+                over = sorted((it["member"]["nif"], it["code"]) for it in details["warnings"])
+                yield entry | {"action": "sent over warnings", "details": over}
             elif action != "Imported the sheet %(file)s":
                 yield entry | {"action": action}
 
@@ -135,6 +141,37 @@ def test_doubtful_declarations_get_the_same_warnings(doors_of, send):
     expected = ("condición general 9", neighbour["insured"]["name"], "repetida", "1,5", "Tomelloso")
     for (_nif, text), words in zip(warnings, expected, strict=True):
         assert words in text
+
+
+def test_slips_get_the_same_warnings(doors_of, send, other_tomador):
+    random, doors = Random(4), doors_of(SUNFLOWER)
+    usual = {"price": "30", "yield_kg_ha": "800", "area_ha": "2"}
+
+    def sound(number, parcels):
+        member = declaration(random, SUNFLOWER, number, parcels)
+        return member | {"parcels": [each | usual for each in member["parcels"]]}
+
+    send(as_entry(sound(NEIGHBOUR, 3)), tomador=other_tomador)
+    slips = {
+        "3.000 ptas/kg": {"price": "3000"},
+        "12.000 kg/ha": {"yield_kg_ha": "12000"},
+        "154 ha": {"area_ha": "154"},
+        "15.400 ha": {"area_ha": "15400"},
+        "4.800 ptas": {"polygon": ""},
+        "repetida": {"polygon": "006", "parcel": "00001", "municipality": "02069"},
+    }
+    members = [with_parcel(sound(n, 2), **slip) for n, slip in enumerate(slips.values())]
+    outcomes = compared(doors.all(), members)
+    for (_nif, text), words in zip(answer(outcomes)["warnings"], slips, strict=True):
+        assert words in text
+    assert outcomes["form"]["policies.remesa"]
+
+
+def test_a_numbered_town_gets_the_same_warning(doors_of):
+    member = declaration(Random(5), VINEYARD, 0)
+    members = [with_parcel(member, province=46, comarca=2, municipality="243")]
+    [(_nif, text)] = answer(compared(doors_of(VINEYARD).all(), members))["warnings"]
+    assert "Catastro" in text
 
 
 def test_faulty_declarations_get_the_same_refusals(doors_of, close_on, enrol, other_tomador):

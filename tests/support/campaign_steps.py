@@ -80,7 +80,15 @@ def send_remesa(page, year):
     menu(page, "Colectivos")
     follow(page, f"girasol {year}")
     follow(page, "Enviar una remesa")
+    accept_warnings(page)
     press(page, "Enviar la remesa")
+
+
+def accept_warnings(page):
+    """On the page of sending. Some parcels of the example sheet have no polygon."""
+    page.get_by_role("button", name="Enviar la remesa").wait_for()
+    for box in page.locator("[name=seen_warnings]").all():
+        box.check()
 
 
 def record_payment(page, on):

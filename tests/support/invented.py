@@ -38,6 +38,11 @@ def entry(number=0, *parcels, modality="A", signed_on=SIGNED_ON, **details):
     return Entry(insured, rules.Declaration(parcels or (parcel(),), modality, signed_on))
 
 
+def neighbour(number, **details):
+    """As `entry`, on a cadastral parcel of the member's own, so that it raises no warning."""
+    return entry(number, parcel(parcel=str(100 + number)), **details)
+
+
 def user(role, username=None):
     name = username or role
     return User.objects.create(username=name, role=role, email=f"{name}@example.org")

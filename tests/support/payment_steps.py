@@ -2,13 +2,14 @@
 
 from playwright.sync_api import expect
 
-from tests.support.campaign_steps import menu
+from tests.support.campaign_steps import accept_warnings, menu
 from tests.support.pdf import pdf_pages
 
 
 def send_drafts(page):
     """From the colectivo's page to the remesa's."""
     page.get_by_role("link", name="Enviar una remesa").first.click()
+    accept_warnings(page)
     page.get_by_role("button", name="Enviar la remesa").click()
     expect(page.get_by_role("link", name="Relación de la remesa")).to_be_visible()
 

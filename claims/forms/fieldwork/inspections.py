@@ -10,7 +10,7 @@ from claims.models import Inspection
 from claims.models.appraisals import CHECKS
 from claims.services.fieldwork import photos
 from common.columns import column_label
-from common.fields import DayField, NumberField, UploadField
+from common.fields import DayField, KilosField, NumberField, UploadField
 from office.forms.base import Form, text_area
 from tariffs.rules import Terms
 
@@ -38,9 +38,11 @@ class _YesOrNo(forms.NullBooleanSelect):
         self.choices = choices
 
 
-def figure(label: Any, places: int = 4, most: int = 10**10, **options: Any) -> NumberField:
+def figure(
+    label: Any, places: int = 4, most: int = 10**10, *, kilos: bool = False, **options: Any
+) -> NumberField:
     options = {"required": False, "min_value": 0, "max_value": most} | options
-    return NumberField(label=label, decimal_places=places, **options)
+    return (KilosField if kilos else NumberField)(label=label, decimal_places=places, **options)
 
 
 def stage_field(terms: Terms) -> DayField:
@@ -58,7 +60,7 @@ class InspectionForm(FieldForm):
     crop_state = forms.CharField(
         label=column_label(Inspection, "crop_state"), max_length=250, required=False
     )
-    expected_kg = figure(column_label(Inspection, "expected_kg"))
+    expected_kg = figure(column_label(Inspection, "expected_kg"), kilos=True)
     affected_ha = figure(column_label(Inspection, "affected_ha"))
     damage_pct = figure(column_label(Inspection, "damage_pct"), places=2, most=100)
     salvage_measures = text_area(column_label(Inspection, "salvage_measures"), required=False)

@@ -13,7 +13,7 @@ from claims.models import Notice
 from claims.services.notices.causes import OTHER_CAUSE
 from claims.services.notices.giving import NoticeReport
 from claims.services.notices.rejections import GROUNDS
-from common.fields import DayField, NumberField
+from common.fields import DayField, KilosField
 from office.forms.base import Form, row, text_area
 from policies.models import Insured
 from tariffs.rules import Terms
@@ -151,7 +151,7 @@ class StatementForm(Form):
 class SharingForm(Form):
     """The grain burnt in one fire, to share among the parcels that it came from."""
 
-    burnt_kg = NumberField(
+    burnt_kg = KilosField(
         label=_("Grain burnt (kg)"), min_value=0, max_value=10**10, decimal_places=4
     )
 
@@ -160,7 +160,7 @@ class SharingForm(Form):
         self.names = {notice.pk: f"real_{notice.pk}" for notice in notices}
         for notice in notices:
             appraisal = getattr(notice.parcel, "appraisal", None)
-            self.fields[self.names[notice.pk]] = NumberField(
+            self.fields[self.names[notice.pk]] = KilosField(
                 label=_("Real production of parcel %(number)s (kg)")
                 % {"number": notice.parcel.number if notice.parcel else ""},
                 initial=appraisal.expected_kg if appraisal else None,

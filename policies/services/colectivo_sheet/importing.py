@@ -25,10 +25,12 @@ from policies.services.colectivo_sheet.understood import noting_places, show_ent
 from policies.services.declarations import Change, Entry, Outcome, declare, version_in_use
 from policies.services.declarations.declare import require_collective
 from policies.services.declarations.pending_remesas import PendingRemesa
+from policies.services.declarations.review import Doubts
 from policies.services.declarations.statement import Via
 from policies.services.locks import lock_tomador
 from policies.services.parties.insured import Details
 from policies.services.parties.tomadores import check_tomador, register_tomador
+from policies.services.remesas.doubts import record_doubts
 from policies.services.remesas.sending import bill_batch, send_remesa
 from policies.services.sums import totals
 from tariffs import rules
@@ -73,9 +75,10 @@ def import_colectivo(
     entries = reader.read(rows, str(attested_via) if attested else "")
     parcels = sum(len(entry.rows) for entry in entries)
     saves = not (dry_run or remarks.has_errors)
+    doubts = Doubts()
     if not remarks.has_errors:
         show_entries(remarks.understood, entries, places, book.terms)
-        warn_of_entries(line, entries, remarks, by)
+        doubts = warn_of_entries(line, entries, remarks, by, tomador.pk)
     with transaction.atomic() if saves else nullcontext():
         if saves and tomador.pk:
             lock_tomador(tomador.pk)
@@ -97,9 +100,9 @@ def import_colectivo(
         entries.clear()  # Sending needs the memory.
         amounts = outcome.totals
         if batch:
-            result |= _bill(batch, outcome, by)
+            result |= _bill(batch, outcome, by, doubts)
         elif submit and saves:
-            result |= _send(tomador, line, outcome.application_ids, today, by)
+            result |= _send(tomador, line, outcome.application_ids, today, by, doubts)
             amounts = _totals(outcome.application_ids)
         elif submit:
             result |= {"remesa": None, "remesas": [], "sent": 0}
@@ -135,18 +138,22 @@ def _straight_to_remesa(tomador: Tomador, line: Line) -> PendingRemesa | None:
     return None if drafts.exists() else PendingRemesa()
 
 
-def _bill(batch: PendingRemesa, outcome: Outcome, by: User | None) -> dict[str, Any]:
+def _bill(
+    batch: PendingRemesa, outcome: Outcome, by: User | None, doubts: Doubts
+) -> dict[str, Any]:
     pairs = zip(outcome.application_ids, outcome.changes, strict=True)
     earlier = [pk for pk, change in pairs if change != Change.NEW]
     holders = {pk for part in _parts(earlier) for pk in part.values_list("remesa_id", flat=True)}
     if sent := len(outcome.application_ids) - len(earlier):
         assert outcome.colectivo is not None
-        holders.add(bill_batch(batch, outcome.colectivo, outcome.insured_count, by).pk)
+        remesa = bill_batch(batch, outcome.colectivo, outcome.insured_count, by)
+        record_doubts(remesa, doubts, ticked=False, by=by)
+        holders.add(remesa.pk)
     return _sent_in(holders, sent)
 
 
 def _send(
-    tomador: Tomador, line: Line, ids: Sequence[int], today: date, by: User | None
+    tomador: Tomador, line: Line, ids: Sequence[int], today: date, by: User | None, doubts: Doubts
 ) -> dict[str, Any]:
     drafts, holders = [], set()
     for part in _parts(ids):
@@ -159,7 +166,9 @@ def _send(
         # Sending the whole colectivo is one pass; named drafts cost several queries a chunk.
         waiting = _stored(tomador, line).filter(state=Application.State.DRAFT).count()
         chosen = None if waiting == len(drafts) else drafts
-        sent = send_remesa(tomador=tomador, line=line, application_ids=chosen, today=today, by=by)
+        sent = send_remesa(
+            tomador=tomador, line=line, application_ids=chosen, today=today, by=by, doubts=doubts
+        )
         holders.add(sent.pk)
     return _sent_in(holders, len(drafts))
 

@@ -16,7 +16,7 @@ from common.sheets.parts import name_words
 from policies.models import Application, Insured
 from policies.services.colectivo_sheet.cells import CellMerger
 from policies.services.declarations import Entry
-from policies.services.declarations.entries import canonical
+from policies.services.declarations.entries import canonical, is_number
 from policies.services.declarations.facts import load_facts
 from policies.services.declarations.sheet_history import by_plot, declared_cells
 from policies.services.parties.insured import Details
@@ -138,7 +138,7 @@ class SheetMerger:
         cells = self._merger(entry, SheetHistory.of(own.as_imported, own.sheets_said, before))
         parcels, rows = _parcels(cells, stored.parcels, given.parcels, entry.rows)
         merged = given._replace(
-            parcels=parcels,
+            parcels=_with_town_numbers(parcels, entry.declaration.parcels, given.parcels),
             modality=cells.value("modality", "modality", stored.modality, given.modality),
             signed_on=cells.value("signed_on", "signed_on", stored.signed_on, given.signed_on),
         )
@@ -206,6 +206,23 @@ def _parcels(
     cells.at(rows[0], None)
     parcels = tuple(merged.get(plot) or old[plot] for plot in order)
     return parcels, tuple(row_of.get(plot, rows[0]) for plot in order)
+
+
+def _with_town_numbers(
+    merged: Sequence[rules.Parcel], typed: Sequence[rules.Parcel], tidy: Sequence[rules.Parcel]
+) -> tuple[rules.Parcel, ...]:
+    """Merging names every town, but one that the sheet only numbers is still in doubt."""
+    numbers = {
+        (named.province, named.municipality): each.municipality
+        for each, named in zip(typed, tidy, strict=True)
+        if is_number(each.municipality)
+    }
+    return tuple(
+        each._replace(municipality=number)
+        if (number := numbers.get((each.province, each.municipality)))
+        else each
+        for each in merged
+    )
 
 
 def _parcel(

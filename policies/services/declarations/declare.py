@@ -20,6 +20,7 @@ from policies.services.declarations.entries import Change, Entry, version_in_use
 from policies.services.declarations.pending_remesas import PendingRemesa
 from policies.services.declarations.pricing import requote_drafts
 from policies.services.declarations.storing import EntryWriter, storing_many
+from policies.services.declarations.town_numbers import keep_town_numbers
 from policies.services.ledger import require_open_campaign
 from policies.services.locks import lock_tomador, require_revision
 from tariffs import rules
@@ -103,7 +104,9 @@ def declare(
             if progress:
                 progress(done, len(entries))
             if store and not checker.problems:
-                outcome.application_ids += store.save(checked)
+                saved = store.save(checked)
+                keep_town_numbers(checker.version.book.tariff, saved, chunk, batch)
+                outcome.application_ids += saved
         refuse_any(checker.problems)
         return outcome
 

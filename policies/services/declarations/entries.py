@@ -111,6 +111,11 @@ def future_signing(signed_on: date | None, today: date) -> list[Problem]:
     return []
 
 
+def is_number(town: str) -> bool:
+    """Whether a town is given by its code alone, with no name to check it against."""
+    return town[:1].isdigit() and not any(map(str.isalpha, town))
+
+
 def suggesting_town(message: str, parcel: rules.Parcel) -> str:
     """Adds the nearest municipality, if the parcel's is not one of its province."""
     province, town = parcel.province, parcel.municipality

@@ -4,61 +4,96 @@ A check is a function from a `Review` to its warnings, listed in `CHECKS`. It is
 at once, a million of them from a sheet, so it runs no query for each.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from decimal import Decimal
 
 from django.db.models import Q
 from django.utils.translation import gettext as _
 
-from common.formats import format_number
 from office.models import Role, User
 from policies.models import Application, Parcel
-from policies.services.declarations.entries import Entry, canonical, suggesting_town
+from policies.services.declarations import figures, place_checks
+from policies.services.declarations.entries import Entry
 from policies.services.declarations.facts import PARCEL_FACTS
-from policies.services.declarations.review import NAMED_IN_A_QUERY, EntryWarning, Review
+from policies.services.declarations.review import NAMED_IN_A_QUERY, Doubts, EntryWarning, Review
 from policies.services.declarations.shared_parcels import shared_parcels
 from policies.services.parties.insured import Details
-from tariffs import places, rules
+from tariffs import rules
 from tariffs.models import Line
 
-# No legal limit: only a yield so small that it is more likely a slip of the pen.
-DOUBTFUL_YIELD = Decimal(100)
+DOUBTFUL_YIELD = figures.DOUBTFUL_YIELD
+# So that one slip made on every row hides no other, and costs little to tell.
+MOST_OF_A_KIND = 50
 # None keeps the place of a parcel that is still being typed.
 Parcels = Sequence[rules.Parcel | Parcel | None]
 
 
 def find_warnings(
-    *, line: Line, entries: Sequence[Entry], user: User | None
+    *, line: Line, entries: Sequence[Entry], user: User | None, tomador_id: int | None = None
 ) -> Iterator[EntryWarning]:
-    """They name only the applications that `user` may see. A command, with no user, sees all."""
-    review = Review(line, entries, user or User(role=Role.STAFF))
-    for check in CHECKS:
-        yield from check(review)
+    """They name only the applications that `user` may see. A command, with no user, sees all.
+
+    Figures are compared with those of that tomador's colectivo too.
+    """
+    return _run(Review(line, entries, user or User(role=Role.STAFF), tomador_id=tomador_id))
+
+
+def gather_warnings(
+    *, line: Line, entries: Sequence[Entry], user: User | None, tomador_id: int | None = None
+) -> Doubts:
+    """`find_warnings` for a sheet or a remesa: the first of each kind, and a count of all."""
+    viewer = user or User(role=Role.STAFF)
+    review = Review(line, entries, viewer, tomador_id=tomador_id, most_of_a_kind=MOST_OF_A_KIND)
+    found: Counter[str] = Counter()
+    listed = []
+    for warning in _run(review):
+        found[warning.code] += 1
+        if found[warning.code] <= MOST_OF_A_KIND:
+            listed.append(warning)
+    return Doubts(listed, found.total() + review.unlisted.total())
 
 
 def warnings_of_one(
-    *, line: Line, nif: str, parcels: Parcels, user: User, apart_from: int | None = None
+    *,
+    line: Line,
+    nif: str,
+    parcels: Parcels,
+    user: User,
+    apart_from: int | None = None,
+    tomador_id: int | None = None,
 ) -> list[EntryWarning]:
     """Of a declaration that is stored or being typed. `apart_from` is the draft being edited."""
     given = {number: _as_declared(each) for number, each in enumerate(parcels, 1) if each}
     entry = Entry(Details(nif, ""), rules.Declaration(tuple(given.values())), draft_id=apart_from)
-    review = Review(line, [entry], user, numbers=list(given))
-    return [warning for check in CHECKS for warning in check(review)]
+    return list(_run(Review(line, [entry], user, list(given), tomador_id)))
 
 
 def warnings_for(
-    *, line: Line, nif: str, parcels: Parcels, user: User, apart_from: int | None = None
+    *,
+    line: Line,
+    nif: str,
+    parcels: Parcels,
+    user: User,
+    apart_from: int | None = None,
+    tomador_id: int | None = None,
 ) -> list[str]:
     """`warnings_of_one`, as sentences for a page."""
-    found = warnings_of_one(line=line, nif=nif, parcels=parcels, user=user, apart_from=apart_from)
+    found = warnings_of_one(
+        line=line, nif=nif, parcels=parcels, user=user, apart_from=apart_from, tomador_id=tomador_id
+    )
     return [warning.text for warning in found]
+
+
+def _run(review: Review) -> Iterator[EntryWarning]:
+    for check in CHECKS:
+        yield from check(review)
 
 
 def _as_declared(parcel: rules.Parcel | Parcel) -> rules.Parcel:
     if isinstance(parcel, rules.Parcel):
         return parcel
     facts = {name: getattr(parcel, name) for name in PARCEL_FACTS}
+    facts["municipality"] = parcel.town_number or parcel.municipality
     return rules.Parcel(**facts | {"protections": tuple(parcel.protections.split())})
 
 
@@ -93,62 +128,14 @@ def _unpaid_premiums(review: Review) -> Iterator[EntryWarning]:
             yield review.warning("unpaid_premium", message, "nif", entry)
 
 
-def _repeated_parcels(review: Review) -> Iterator[EntryWarning]:
-    tidy = None
-    for entry in review.entries:
-        parcels = entry.declaration.parcels
-        if len(parcels) == 1:
-            continue
-        references = [each.parcel for each in parcels if each.parcel]
-        if len(set(references)) == len(references):
-            continue
-        tidy = tidy or canonical(review.book.terms)
-        first: dict[rules.Parcel, int] = {}
-        for at, parcel in enumerate(tidy(entry.declaration).parcels):
-            if parcel.parcel and (earlier := first.setdefault(parcel, at)) != at:
-                if entry.rows:
-                    message = _("This repeats row %(row)s, so the parcel is insured twice.")
-                    message %= {"row": entry.rows[earlier]}
-                else:
-                    message = _("This repeats parcel %(number)s, so it is insured twice.")
-                    message %= {"number": review.number(earlier)}
-                yield review.warning("repeated_parcel", message, "parcel", entry, at)
-
-
-def _low_yields(review: Review) -> Iterator[EntryWarning]:
-    for entry in review.entries:
-        for at, parcel in enumerate(entry.declaration.parcels):
-            if parcel.yield_kg_ha < DOUBTFUL_YIELD and parcel.yield_kg_ha > 0:
-                message = _("A yield of %(kg)s kg/ha is very low. Check that it is in kilograms.")
-                message %= {"kg": format_number(parcel.yield_kg_ha.normalize())}
-                yield review.warning("low_yield", message, "yield_kg_ha", entry, at)
-
-
-def _unknown_towns(review: Review) -> Iterator[EntryWarning]:
-    """Each is told once. Where the rate depends on the town, the rules refuse it instead."""
-    unknown = {
-        (province, town)
-        for province, town in review.towns
-        if town and places.find_province(province) and not places.find_municipality(province, town)
-    }
-    for entry in review.entries if unknown else ():
-        for at, parcel in enumerate(entry.declaration.parcels):
-            province, town = place = parcel.province, parcel.municipality
-            if place in unknown and not review.book.tariff.needs_municipality(
-                province, parcel.comarca
-            ):
-                unknown.remove(place)
-                message = _("“%(value)s” is not a municipality of %(province)s.")
-                message %= {"value": town, "province": places.province_name(province)}
-                kept = _("The rate does not depend on it, so it is kept as written.")
-                message = f"{suggesting_town(message, parcel)} {kept}"
-                yield review.warning("unknown_municipality", message, "municipality", entry, at)
-
-
 CHECKS: tuple[Callable[[Review], Iterator[EntryWarning]], ...] = (
     _unpaid_premiums,
     shared_parcels,
-    _repeated_parcels,
-    _low_yields,
-    _unknown_towns,
+    place_checks.repeated_parcels,
+    figures.low_yields,
+    figures.large_areas,
+    figures.unusual_figures,
+    place_checks.unknown_towns,
+    place_checks.numbered_towns,
+    place_checks.missing_cadastre,
 )

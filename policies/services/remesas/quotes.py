@@ -7,17 +7,20 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from common.chunks import chunks
-from policies.models import Colectivo
+from office.models import User
+from policies.models import Colectivo, Tomador
 from policies.models.declarations import AMOUNTS
 from policies.services.declarations.facts import load_facts
 from policies.services.declarations.open_lines import fresh_terms
 from policies.services.declarations.pricing import receipt_amounts
+from policies.services.declarations.review import Doubts
 from policies.services.declarations.statement import without_statement
+from policies.services.remesas.doubts import review_drafts
 from policies.services.remesas.payment_terms import pay_by
 from policies.services.remesas.sending import Drafts, chosen_drafts, size_with
 from policies.services.sums import totals
 from tariffs import rules
-from tariffs.models import LineVersion
+from tariffs.models import Line, LineVersion
 from tariffs.wording import worded
 
 
@@ -55,6 +58,14 @@ def quote_remesa(colectivo: Colectivo, application_ids: Collection[int] | None) 
         min(last_days, default=None),
         sum(without_statement(part).count() for part in parts),
     )
+
+
+def review_remesa(
+    tomador: Tomador, line: Line, application_ids: Collection[int] | None, user: User | None
+) -> Doubts:
+    """The warnings that sending these drafts would go over."""
+    parts, _colectivo = chosen_drafts(tomador, line, application_ids)
+    return review_drafts(line, tomador.pk, parts, user)
 
 
 def _priced(drafts: Drafts, insured_count: int | None) -> Counter[str]:

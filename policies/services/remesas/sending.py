@@ -22,6 +22,7 @@ from policies.services.declarations.corrections import correcting
 from policies.services.declarations.entries import future_signing
 from policies.services.declarations.pending_remesas import PendingRemesa
 from policies.services.declarations.pricing import raise_revision, reprice, requote_drafts
+from policies.services.declarations.review import Doubts
 from policies.services.declarations.rivals import waiting_behind
 from policies.services.declarations.statement import (
     Via,
@@ -34,6 +35,7 @@ from policies.services.locks import lock_tomador
 from policies.services.member_mail import say
 from policies.services.remesas.billing import adjust, audit_each, difference, issue_remesa
 from policies.services.remesas.debts import debt_of, refresh
+from policies.services.remesas.doubts import record_doubts, require_seen, review_drafts
 from policies.services.sums import totals
 from tariffs.models import Line
 
@@ -61,10 +63,14 @@ def send_remesa(
     seen_payable: int | None = None,
     attested: bool | None = None,
     attested_via: str = Via.SENDING,
+    seen_warnings: str | None = None,
+    doubts: Doubts | None = None,
 ) -> Remesa:
     """Send the chosen drafts, or all the colectivo's. `seen_payable` is the total the user saw.
 
     `attested` answers for those that lack the statement. With None they go without it.
+    `seen_warnings` is the digest of the warnings that the user ticked, or empty. With None they
+    go over any warning, which is recorded. `doubts` spares a caller that has them a second review.
     """
     lock_tomador(tomador.pk)
     _hold_campaign_open(line.pk)
@@ -85,6 +91,9 @@ def send_remesa(
     amounts: dict[str, Any] = {name: sum(each[name] for each in sums) for name in sums[0]}
     if seen_payable not in (None, amounts["payable"]):
         raise Refusal(_("The drafts changed while you were looking. Check the new totals."))
+    if doubts is None:
+        doubts = review_drafts(line, tomador.pk, parts, by)
+    require_seen(doubts, seen_warnings)
     remesa = issue_remesa(
         colectivo or parts[0].get(), on=signed_on, by=by, colectivo=colectivo,
         insured_count=count, application_count=sum(part.count() for part in parts), **amounts,
@@ -92,6 +101,7 @@ def send_remesa(
     for part in parts:
         raise_revision(part, state=Application.State.SENT, remesa=remesa)
     _note_sending(remesa, by)
+    record_doubts(remesa, doubts, ticked=seen_warnings is not None, by=by)
     members = remesa.applications.values_list("pk", "nif")
     with writing_behind():
         audit_each(by, gettext_noop("Sent in remesa %(remesa)s"), members, remesa=remesa.reference)

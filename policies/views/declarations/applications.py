@@ -57,7 +57,9 @@ def application_page(request: HttpRequest, pk: int) -> HttpResponse:
     }
     if application.state in LIVE:
         line, nif = application.line, application.nif
-        context["warnings"] = warnings_for(line=line, nif=nif, parcels=parcels, user=user)
+        context["warnings"] = warnings_for(
+            line=line, nif=nif, parcels=parcels, user=user, tomador_id=application.tomador_id
+        )
     return render(request, "policies/declarations/application.html", context)
 
 

@@ -11,6 +11,7 @@ from django.urls import path, reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from common.counting import GLANCE, count_up_to
 from common.formats import format_number
 from office.access import allow, signed_in
 from office.lists import selected_ids
@@ -20,6 +21,7 @@ from office.pages import form_page, run_action
 from policies.forms.declarations.form import SigningForm
 from policies.models import Colectivo
 from policies.services.declarations.drafts import drafts_of, requote_on_current, sign_drafts
+from policies.services.remesas.doubts import review_drafts
 from policies.services.remesas.sending import blocks_to_sending
 from policies.views.declarations.colectivos import visible_colectivo
 
@@ -86,7 +88,11 @@ def before_sending(request: HttpRequest, colectivo: Colectivo) -> tuple[str, dic
     drafts = drafts_of(colectivo, None)
     if not drafts.exists():
         return None
+    doubts = None
+    if count_up_to(drafts, GLANCE + 1) <= GLANCE:
+        doubts = review_drafts(colectivo.line, colectivo.tomador_id, [drafts], signed_in(request))
     return "policies/declarations/before_sending.html", {
+        "doubts": doubts,
         "colectivo": colectivo,
         "blocks": blocks_to_sending(colectivo),
         "has_unsigned": drafts.filter(signed_on=None).exists(),

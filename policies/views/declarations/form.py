@@ -22,14 +22,15 @@ from policies.methods import policy_method
 from policies.models import Application, Colectivo, Insured, Tomador
 from policies.models.declarations import LIVE
 from policies.services.declarations import Entry, quote, save_draft, version_in_use
+from policies.services.declarations.entries import is_number
 from policies.services.declarations.facts import facts_of
 from policies.services.declarations.individuals import save_individual_draft
 from policies.services.declarations.open_lines import is_open
-from policies.services.declarations.warnings import warnings_for
+from policies.services.declarations.warnings import warnings_of_one
 from policies.services.parties.details import CONTACT_FIELDS
 from policies.views.declarations.applications import visible_application
 from policies.views.declarations.colectivos import visible_colectivo
-from tariffs import rules, wording
+from tariffs import places, rules, wording
 from tariffs.forms.parcels import ParcelForm, prefilled_values, shown_values
 from tariffs.models import Line
 from tariffs.views.places import place_setup
@@ -125,12 +126,19 @@ class DeclarationEditor:
             ]
             problems += [each for each in found if (each.row, each.field) not in known]
         insured = Insured.objects.filter(tomador_id=tomador.pk, nif=nif).first()
-        context = self._notes(form, entry, insured) | self._receipt(form, receipt)
+        warnings = warnings_of_one(
+            line=self.line, nif=nif, user=signed_in(self.request), apart_from=entry.draft_id,
+            parcels=[form.priceable.get(number) for number in range(1, len(form.rows) + 1)],
+            tomador_id=tomador.pk,
+        )  # fmt: skip
+        context = self._notes(entry, insured) | self._receipt(form, receipt)
+        context["warnings"] = [warning.text for warning in warnings]
         priced = zip(numbers, receipt.parcels, strict=True) if receipt else ()
         return _answer(
             problems,
             html=render_to_string("policies/declarations/quote.html", context),
-            parcels={number: self._priced(each) for number, each in priced},
+            parcels={number: self._priced(each, form.priceable[number]) for number, each in priced},
+            warnings=[Problem(w.message, w.field, w.number)._asdict() for w in warnings],
             onRecord=_details(insured) if insured else {},
         )
 
@@ -139,21 +147,17 @@ class DeclarationEditor:
             return owner.tomador
         return Tomador.objects.filter(nif=nif).first() or Tomador()
 
-    def _notes(self, form: DeclarationForm, entry: Entry, insured: Insured | None) -> dict:
+    def _notes(self, entry: Entry, insured: Insured | None) -> dict:
         user, nif = signed_in(self.request), entry.insured.nif
         if not nif:
             return {}
         others = Application.objects.visible_to(user).filter(
             line=self.line, nif=nif, state__in=LIVE
         )
-        parcels = [form.priceable.get(number) for number in range(1, len(form.rows) + 1)]
         return {
             "nif": nif,
             "insured": insured,
             "others": others.exclude(pk=entry.draft_id or 0),
-            "warnings": warnings_for(
-                line=self.line, nif=nif, parcels=parcels, user=user, apart_from=entry.draft_id
-            ),
         }
 
     def _receipt(self, form: DeclarationForm, receipt: rules.Receipt | None) -> dict[str, Any]:
@@ -167,8 +171,12 @@ class DeclarationEditor:
             "left_out": len(form.rows) - len(form.priceable),
         }
 
-    def _priced(self, parcel: rules.PricedParcel) -> str:
-        return _("Rate %(rate)s · Capital %(capital)s · Premium %(premium)s") % {
+    def _priced(self, parcel: rules.PricedParcel, given: rules.Parcel) -> str:
+        """A town that was given by its number is named."""
+        town = given.municipality
+        found = places.find_municipality(given.province, town) if is_number(town) else None
+        named = f"{found.name} · " if found else ""
+        return named + _("Rate %(rate)s · Capital %(capital)s · Premium %(premium)s") % {
             "rate": format_number(parcel.rate, 2),
             "capital": format_money(parcel.capital, self.line.currency),
             "premium": format_money(parcel.premium, self.line.currency),

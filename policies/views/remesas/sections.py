@@ -11,6 +11,7 @@ from office.navigation import Built, Panel, Section
 from office.queues import Queue
 from policies.models import Application, Colectivo, Remesa, Slip
 from policies.services.declarations.states import SENT
+from policies.services.remesas.doubts import recorded_doubts, review_drafts
 from policies.services.remesas.payment_terms import pay_by
 from policies.services.remesas.single_receipt import (
     awaiting_single_receipt,
@@ -30,7 +31,17 @@ def send_policy_button(request: HttpRequest, application: Application) -> Built:
     ready = application.state == Application.State.DRAFT and application.signed_on
     if not ready or application.colectivo_id or not application.parcel_count:
         return None
-    return "policies/remesas/send_policy_button.html", {"application": application}
+    draft = Application.objects.filter(pk=application.pk)
+    doubts = review_drafts(application.line, application.tomador_id, [draft], signed_in(request))
+    context = {"application": application, "asks": doubts.count or not application.attested}
+    return "policies/remesas/send_policy_button.html", context
+
+
+def sent_over(request: HttpRequest, remesa: Remesa) -> Built:
+    if not (recorded := recorded_doubts(remesa, signed_in(request))):
+        return None
+    entry, doubts = recorded
+    return "policies/remesas/sent_over.html", {"entry": entry, "doubts": doubts}
 
 
 def colectivo_remesas(request: HttpRequest, colectivo: Colectivo) -> Built:
@@ -64,6 +75,7 @@ sections = [
     Section(Colectivo, "actions", send_button, DESK, order=40),
     Section(Colectivo, "sending", colectivo_remesas, DESK, order=20),
     Section(Application, "actions", send_policy_button, DESK, order=10),
+    Section(Remesa, "main", sent_over, DESK, order=50),
 ]
 panels = [
     Panel(unpaid_remesas, (Role.CLERK,), order=3),

@@ -16,15 +16,17 @@ from django.utils.translation import gettext_lazy as _
 
 from common.errors import Refusal
 from office.access import allow, signed_in
+from office.forms.base import Form
 from office.lists import BulkAction, DayColumn, ListPage, MoneyColumn, Table, selected_ids
 from office.models import Role
-from office.pages import form_page, run_action
+from office.pages import form_page, run_action, show_refusal
 from policies.forms.declarations.form import StatementForm
 from policies.models import Application, Colectivo, Remesa
 from policies.services.declarations.statement import STATEMENT_OF_EACH, without_statement
-from policies.services.remesas.quotes import quote_remesa
+from policies.services.remesas.doubts import UnseenWarnings, review_drafts
+from policies.services.remesas.quotes import quote_remesa, review_remesa
 from policies.services.remesas.sending import send_remesa
-from policies.services.remesas.sending_job import is_long_to_send, queue_sending
+from policies.services.remesas.sending_job import is_long_to_send, queue_sending, stopped_sending
 from policies.views.declarations.applications import visible_application
 from policies.views.declarations.colectivos import visible_colectivo
 
@@ -81,6 +83,10 @@ def send_colectivo(request: HttpRequest, pk: int) -> HttpResponseBase:
     drafts = colectivo.applications.filter(state=Application.State.DRAFT)
     unsigned = drafts.filter(signed_on=None)
     chosen = selected_ids(request) if "selected" in request.POST else []
+    user, doubts = signed_in(request), None
+    job_id = request.GET.get("job", "")[:18]
+    if job_id.isdecimal() and (stopped := stopped_sending(colectivo, int(job_id), user)):
+        chosen, doubts = stopped
     ids = chosen or None
     if not chosen and unsigned.exists():
         ids = list(_signed_drafts(colectivo).values_list("pk", flat=True))
@@ -89,21 +95,25 @@ def send_colectivo(request: HttpRequest, pk: int) -> HttpResponseBase:
             return redirect(colectivo)
     if (seen := request.POST.get("payable", "")[:18]).isdecimal():
         if is_long_to_send(colectivo):
-            by = signed_in(request)
-            return redirect(
-                queue_sending(
-                    colectivo=colectivo,
-                    ids=ids,
-                    seen_payable=int(seen),
-                    by=by,
-                    attested=_attested(request),
-                )
-            )
-        return run_action(
-            request, lambda: _send(request, colectivo, ids, int(seen)), done=_SENT, back=colectivo
-        )
+            job = queue_sending(
+                colectivo=colectivo, ids=ids, seen_payable=int(seen), by=user,
+                attested=_attested(request), seen_warnings=_seen_warnings(request),
+            )  # fmt: skip
+            return redirect(job)
+        try:
+            remesa = _send(request, colectivo, ids, int(seen))
+        except UnseenWarnings as unseen:
+            doubts = unseen.doubts
+        except Refusal as refusal:
+            return show_refusal(request, refusal, back=colectivo)
+        else:
+            messages.success(request, _SENT)
+            return redirect(remesa)
+    is_stopped = doubts is not None
     try:
         quote = quote_remesa(colectivo, ids)
+        if doubts is None and not is_long_to_send(colectivo):
+            doubts = review_remesa(colectivo.tomador, colectivo.line, ids, user)
     except Refusal as refusal:
         messages.error(request, str(refusal))
         return redirect(colectivo)
@@ -111,6 +121,8 @@ def send_colectivo(request: HttpRequest, pk: int) -> HttpResponseBase:
         "colectivo": colectivo,
         "currency": colectivo.line.currency,
         "quote": quote,
+        "doubts": doubts,
+        "is_stopped": is_stopped,
         "statement": STATEMENT_OF_EACH,
         "chosen": chosen,
         "left_out": drafts.count() - quote.applications,
@@ -124,16 +136,21 @@ def send_policy(request: HttpRequest, pk: int) -> HttpResponseBase:
     policy = visible_application(request, pk)
     if policy.colectivo_id or not policy.parcel_count:
         raise Http404
-    if without_statement(Application.objects.filter(pk=pk, state=Application.State.DRAFT)).exists():
+    draft = Application.objects.filter(pk=pk, state=Application.State.DRAFT)
+    doubts = review_drafts(policy.line, policy.tomador_id, [draft], signed_in(request))
+    lacks_statement = without_statement(draft).exists()
+    if lacks_statement or doubts.count:
         return form_page(
             request,
-            StatementForm,
+            StatementForm if lacks_statement else Form,
             lambda _data: _send(request, policy, [pk], None),
             title=_("Send for payment"),
             submit=_("Send for payment"),
             done=_SENT,
             back=policy,
             crumbs=[(policy, policy)],
+            template="policies/remesas/send_policy.html",
+            context={"doubts": doubts},
         )
     return run_action(request, lambda: _send(request, policy, [pk], None), done=_SENT, back=policy)
 
@@ -142,11 +159,17 @@ def _attested(request: HttpRequest) -> bool:
     return bool(request.POST.get("attested"))
 
 
+def _seen_warnings(request: HttpRequest) -> str:
+    """The tick's value is the digest of the warnings that stood beside it."""
+    digest = request.POST.get("seen_warnings", "")[:64]
+    return digest if digest.isalnum() else ""
+
+
 def _send(request: HttpRequest, owner: Any, ids: list[int] | None, seen: int | None) -> Remesa:
     return send_remesa(
         tomador=owner.tomador, line=owner.line, application_ids=ids,
         seen_payable=seen, today=timezone.localdate(), by=signed_in(request),
-        attested=_attested(request),
+        attested=_attested(request), seen_warnings=_seen_warnings(request),
     )  # fmt: skip
 
 

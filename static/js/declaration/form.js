@@ -42,12 +42,13 @@ async function post(action) {
   const body = new URLSearchParams({ ...values, parcels: JSON.stringify(parcels), action, csrfmiddlewaretoken });
   const answer = await ask(location.pathname, { method: "POST", body });
   byId("unreachable").hidden = Boolean(answer);
-  for (const problem of answer?.problems ?? []) problem.box = rows[problem.row - 1] ?? holder;
+  for (const each of [...(answer?.problems ?? []), ...(answer?.warnings ?? [])]) each.box = rows[each.row - 1] ?? holder;
   return answer;
 }
 
 function show(answer) {
   problems = answer.problems;
+  warnings = answer.warnings ?? warnings;
   showProblems();
   if (answer.html === undefined) return;
   byId("quote").innerHTML = answer.html;

@@ -1,7 +1,8 @@
-// Shows the server's problems beside their fields, and in a summary.
+// Shows the server's problems and warnings beside their fields, and the problems in a summary.
 "use strict";
 
 let problems = [];
+let warnings = [];
 let refused = false;
 const touched = new WeakSet();
 
@@ -22,8 +23,24 @@ function mark(input, message, id) {
   input.closest(".mb-3").append(note);
   input.classList.add("is-invalid");
   input.setAttribute("aria-invalid", "true");
-  input.dataset.help ??= input.getAttribute("aria-describedby") ?? "";
-  input.setAttribute("aria-describedby", `${id} ${input.dataset.help}`);
+  describe(input, id);
+}
+
+function describe(input, id) {
+  const before = input.getAttribute("aria-describedby") ?? "";
+  input.dataset.help ??= before;
+  input.setAttribute("aria-describedby", `${id} ${before}`);
+}
+
+// A parcel's fields are too narrow for a sentence, so it goes under their line and names its own.
+function warn(input, message, id) {
+  const note = Object.assign(document.createElement("div"), { id, className: "doubt tone-warning" });
+  const label = document.createElement("strong");
+  label.textContent = `${input.labels[0].firstChild.textContent.trim()}: `;
+  note.append(label, message);
+  (input.closest(".parcel-line") ?? input.closest(".mb-3")).append(note);
+  input.classList.add("is-doubtful");
+  describe(input, id);
 }
 
 function summaryItem(problem, input) {
@@ -38,9 +55,9 @@ function summaryItem(problem, input) {
 
 // Until a save is refused, a field is marked only once it has been left or the receipt awaits it.
 function showProblems() {
-  for (const note of form.querySelectorAll(".invalid-feedback")) note.remove();
-  for (const input of form.querySelectorAll(".is-invalid")) {
-    input.classList.remove("is-invalid");
+  for (const note of form.querySelectorAll(".invalid-feedback, .doubt")) note.remove();
+  for (const input of form.querySelectorAll(".is-invalid, .is-doubtful")) {
+    input.classList.remove("is-invalid", "is-doubtful");
     input.removeAttribute("aria-invalid");
     input.setAttribute("aria-describedby", input.dataset.help);
   }
@@ -50,6 +67,10 @@ function showProblems() {
     const due = refused || touched.has(input) || (blocksReceipt(problem) && input !== document.activeElement);
     if (input && due) mark(input, problem.message, `problem-${index}`);
     if (items.length < 12 && (refused || !input)) items.push(summaryItem(problem, input));
+  });
+  warnings.forEach((warning, index) => {
+    const input = inputOf(warning);
+    if (input && !input.matches(".is-invalid")) warn(input, warning.message, `warning-${index}`);
   });
   byId("refusal").querySelector("ul").replaceChildren(...items);
   byId("refusal").querySelector("strong").hidden = !refused;

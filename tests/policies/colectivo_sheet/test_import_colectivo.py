@@ -21,6 +21,13 @@ from tests.support.sheet_commands import (
 
 pytestmark = pytest.mark.usefixtures("sunflower")
 
+# The example sheet leaves ten parcels without a polygon.
+NO_POLYGON = [
+    (number, "Polígono")
+    for number, row in enumerate(example_rows(COLECTIVO), 2)
+    if not row["Polígono"]
+]
+
 
 @pytest.fixture
 def rows():
@@ -149,7 +156,7 @@ def test_a_yield_that_lost_its_thousands_is_never_taken_silently(rows, load):
     (error,) = load(rows)["errors"]
     assert (error["row"], "1800" in error["message"]) == (2, True)
     rows[0]["Rendimiento (kg/ha)"] = "1,8"
-    assert cells(load(rows)["warnings"]) == [(2, "Rendimiento (kg/ha)")]
+    assert cells(load(rows)["warnings"]) == [(2, "Rendimiento (kg/ha)"), *NO_POLYGON]
     rows[0]["Rendimiento (kg/ha)"] = "1.800"
     assert load(rows)["capital"] == EXPECTED["totals"]["capital"]
 
@@ -170,7 +177,7 @@ def test_a_cadastral_parcel_that_someone_else_declares_is_a_warning(rows, load):
 def test_a_premium_unpaid_from_an_earlier_plan_is_a_warning(rows, load):
     wheat = rows[0] | {"Cultivo": "Trigo", "Modalidad": "", "Fecha firma": "1/4/1986"}
     load([wheat], "--submit", line=load_line("cereales-invierno-1986").code)
-    assert cells(load(rows)["warnings"]) == [(2, "NIF")]
+    assert cells(load(rows)["warnings"]) == [(2, "NIF"), *NO_POLYGON]
 
 
 def test_a_member_of_another_colectivo_is_refused(rows, load):

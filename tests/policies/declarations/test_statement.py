@@ -7,7 +7,7 @@ from django.urls import reverse
 from office.services import audit
 from policies.models import Application, Remesa
 from policies.services import uploads
-from tests.support.invented import TODAY, entry
+from tests.support.invented import TODAY, entry, neighbour
 from tests.support.sheet_commands import COLECTIVO, import_colectivo
 
 NONE_ON_RECORD = "No consta la manifestación"
@@ -75,7 +75,7 @@ def test_the_api_may_give_it_or_insist_on_it_when_sending(enrol, sunflower, prog
 
 
 def test_sending_on_screen_asks_for_those_that_lack_it(client, clerk, enrol):
-    colectivo = enrol(entry(0), entry(1)._replace(attested=True, attested_via="form")).colectivo
+    colectivo = enrol(entry(0), neighbour(1)._replace(attested=True, attested_via="form")).colectivo
     client.force_login(clerk)
     address = reverse("policies:send_colectivo", args=[colectivo.pk])
     review = client.get(address)

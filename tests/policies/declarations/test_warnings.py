@@ -16,7 +16,7 @@ def test_a_long_sheet_is_warned_of_in_a_few_queries(sunflower, send, django_asse
         entry(number, parcel(parcel=str(number % last)))._replace(rows=[number + 2])
         for number in range(last + 1)
     ]
-    with django_assert_max_num_queries(5):
+    with django_assert_max_num_queries(8):
         found = list(find_warnings(line=sunflower, entries=entries, user=None))
     assert [(each.code, each.row) for each in found] == [
         ("unpaid_premium", 9), ("shared_parcel", 7), ("shared_parcel", last + 2),

@@ -6,7 +6,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from policies.models import Application, Payment, Remesa, Slip
-from tests.support.invented import entry
+from tests.support.invented import entry, neighbour
 
 PDF = b"%PDF-1.4 invented slip"
 
@@ -20,7 +20,7 @@ def payment_form(**typed):
 
 
 def test_a_clerk_sees_the_totals_and_a_double_click_sends_once(client, clerk, enrol):
-    colectivo = enrol(entry(0), entry(1, signed_on=None)).colectivo
+    colectivo = enrol(entry(0), neighbour(1, signed_on=None)).colectivo
     client.force_login(clerk)
     review = client.get(url("send_colectivo", colectivo))
     assert (review.context["left_out"], Remesa.objects.count()) == (1, 0)
@@ -31,7 +31,7 @@ def test_a_clerk_sees_the_totals_and_a_double_click_sends_once(client, clerk, en
 
 
 def test_chosen_drafts_are_reviewed_and_then_sent(client, clerk, enrol):
-    outcome = enrol(entry(0), entry(1))
+    outcome = enrol(entry(0), neighbour(1))
     client.force_login(clerk)
     assert "Socio Inventado 1" in client.get(url("choose_drafts", outcome.colectivo)).text
     chosen, address = (

@@ -17,7 +17,7 @@ from policies.services.payments.reversals import reverse_payment
 from policies.services.remesas.sending import withdraw_remesa
 from policies.tasks import large_remesas  # noqa: F401
 from policies.views.declarations.lists import ApplicationList
-from tests.support.invented import TODAY, entry
+from tests.support.invented import TODAY, entry, neighbour
 
 LISTED = ("members", "drafts", "capital", "payable")
 
@@ -30,7 +30,7 @@ def few_are_many(monkeypatch):
 
 @pytest.fixture
 def colectivo(enrol):
-    return enrol(entry(0), entry(1), entry(2)).colectivo
+    return enrol(neighbour(0), neighbour(1), neighbour(2)).colectivo
 
 
 def kept():
