@@ -1,5 +1,7 @@
 """Premium payments, how they were applied or reversed, and their proofs."""
 
+from collections.abc import Iterable
+from datetime import date
 from typing import ClassVar
 
 from django.db import models
@@ -44,6 +46,8 @@ class Payment(Document):
     executed_on = models.DateField(_("transfer executed on"), null=True, blank=True)
     letter_on = models.DateField(_("registered letter or fax sent on"), null=True, blank=True)
     counts_on = models.DateField(_("payment day"))
+    # The day that staff gave to its credit, by the key of each remesa that it did not come for.
+    credit_days = models.JSONField(_("days given to its credit"), null=True, editable=False)
     note = models.CharField(_("note"), max_length=250, blank=True)
     # Names the form or bank movement that it came from, which can then make no second payment.
     key = models.CharField(max_length=100, blank=True, editable=False)
@@ -87,6 +91,15 @@ class Payment(Document):
     @property
     def reference(self) -> str:
         return f"CO-{self.pk:06d}"
+
+    @property
+    def credited(self) -> dict[int, date]:
+        return {int(pk): date.fromisoformat(day) for pk, day in (self.credit_days or {}).items()}
+
+    def day_for(self, remesas: Iterable[Remesa]) -> date:
+        """Its payment day for these remesas: its own, or the one given to its credit."""
+        given = self.credited
+        return max([self.counts_on, *(given[each.pk] for each in remesas if each.pk in given)])
 
     def postings(self) -> list[Posting]:
         netted = self.method == self.Method.INDEMNITY

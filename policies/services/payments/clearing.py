@@ -1,7 +1,7 @@
 """Turning money on account into cover. The caller holds the tomador's lock."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import date
 
 from django.db.models import QuerySet
@@ -26,13 +26,20 @@ _DEFERRED = gettext_noop("Payment deferred: in force, with cover from %(cover_fr
 _PAID = gettext_noop("Deferred premium paid on %(paid_on)s")
 
 
-def day_reached(funds: Iterable[Payment], amount: int) -> date | None:
+def day_reached(
+    funds: Iterable[Payment], amount: int, remesas: Collection[Remesa] = ()
+) -> date | None:
     """The payment day of the payment that completes the amount; None if they fall short."""
-    for payment in funds:
+    for payment in in_order(funds, remesas):
         amount -= payment.unapplied
         if amount <= 0:
-            return payment.counts_on
+            return payment.day_for(remesas)
     return None
+
+
+def in_order(funds: Iterable[Payment], remesas: Collection[Remesa]) -> list[Payment]:
+    """By the day on which each counts for these remesas."""
+    return sorted(funds, key=lambda payment: payment.day_for(remesas))
 
 
 def match(payment: Payment, remesas: list[Remesa], *, day: date, by: User | None) -> None:
@@ -41,7 +48,7 @@ def match(payment: Payment, remesas: list[Remesa], *, day: date, by: User | None
     own = Debt([remesa for remesa in debt.remesas if remesa in remesas], [payment])
     if debt.shortfall and not own.shortfall:
         debt = own
-    day = max(day, day_reached(debt.funds, debt.owed) or day)
+    day = max(day, day_reached(debt.funds, debt.owed, debt.owing) or day)
     for remesa in debt.remesas:
         void_late(remesa, day=day, by=by)
     if not debt.shortfall:
@@ -71,7 +78,7 @@ def clear(
     audit.record(
         by, action, remesa, amount=format_units(amount, remesa.currency), paid_on=format_date(day)
     )
-    for payment in funds:
+    for payment in in_order(funds, [remesa]):
         if share := min(amount, payment.unapplied):
             issue(
                 Allocation, remesa, on=day, by=by, clearing=clearing, payment=payment, amount=share

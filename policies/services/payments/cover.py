@@ -15,7 +15,7 @@ from policies.services.declarations.rivals import displaced
 from policies.services.declarations.states import LAPSED, SENT, VOID
 from policies.services.locks import lock_tomador
 from policies.services.payments.billed_apart import cancel_refund
-from policies.services.payments.clearing import clear, day_reached, match, undo_clearing
+from policies.services.payments.clearing import clear, day_reached, in_order, match, undo_clearing
 from policies.services.payments.voiding import restore
 from policies.services.remesas.billing import raise_refund
 from policies.services.remesas.debts import Debt, debt_of, refresh, refresh_payment
@@ -129,9 +129,12 @@ def _enough(remesa: Remesa, reclaim: Collection[str]) -> _Enough | None:
     prices = dict(void.values_list("pk", "payable"))
     last = dict(last_days(remesa.line_id, void)) if prices else {}
     owed, held = sum(each.owed for each in group), 0
+    lapsed = set(void.values_list("remesa", flat=True)) if prices else set()
+    waiting = [each for each in group if each.owed > 0 or each.pk in lapsed]
+    funds = in_order(funds, waiting)
     for count, payment in enumerate(funds, 1):
         held += payment.unapplied + total(_due(reclaim).filter(payment=payment))
-        day = payment.counts_on
+        day = payment.day_for(waiting)
         timely = [price for pk, price in prices.items() if day <= last.get(pk, day)]
         if (timely or owed) and held >= owed + sum(timely):
             return _Enough(day, funds[:count], group)
@@ -166,7 +169,11 @@ def _apply(remesa: Remesa, today: date, by: User | None) -> None:
             debt.shortfall and Debt(named, [payment]).shortfall
         ):
             continue
-        day = payment.counts_on if debt.shortfall else day_reached(debt.funds, debt.owed)
+        day = (
+            payment.day_for(named)
+            if debt.shortfall
+            else day_reached(debt.funds, debt.owed, debt.owing)
+        )
         assert day is not None
         void = Application.objects.filter(VOID, remesa__in=debt.remesas)
         with correcting(touched_by(debt.remesas), today=today, by=by):
@@ -185,14 +192,15 @@ def _earlier(clearing: Clearing) -> tuple[date, list[Payment], int] | None:
         return None
     if any(part.payment.method == Payment.Method.INDEMNITY for part in parts):
         return None
-    # A day that no payment gives is one that staff gave to a credit.
-    if all(part.payment.counts_on != clearing.paid_on for part in parts):
+    # A day that no payment gives is that of a credit applied before such days were stored.
+    own = [clearing.remesa]
+    if all(part.payment.day_for(own) != clearing.paid_on for part in parts):
         return None
     for part in parts:
         part.payment.unapplied = part.amount
-    funds = sorted([*earlier, *(part.payment for part in parts)], key=lambda it: it.counts_on)
+    funds = [*earlier, *(part.payment for part in parts)]
     amount = sum(part.amount for part in parts)
-    day = day_reached(funds, amount)
+    day = day_reached(funds, amount, own)
     if day is None or day >= clearing.paid_on:
         return None
     return day, funds, amount

@@ -41,7 +41,7 @@ def pay_chosen(
         for part in parts
     )
     debt = debt_of([remesa])
-    day = day_reached(debt.funds, cost)
+    day = day_reached(debt.funds, cost, [remesa])
     if day is None:
         figures = {"cost": cost, "held": debt.held}
         raise Refusal(
@@ -81,6 +81,9 @@ def apply_credit(
     refuse_any(list(date_problems(remesa, today, on=on)))
     if on < payment.counts_on:
         raise Refusal(_("The money had not arrived by then."), "on")
+    if remesa.pk in payment.credited or not payment.remesas.contains(remesa):
+        payment.credit_days = (payment.credit_days or {}) | {str(remesa.pk): on.isoformat()}
+        payment.save(update_fields=["credit_days"])
     payment.remesas.add(remesa)
     action = gettext_noop("Credit of %(payment)s put toward remesa %(remesa)s")
     for subject in (payment, remesa):

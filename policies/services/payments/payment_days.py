@@ -76,7 +76,7 @@ def late_payments(
         )
         if amount is None or amount < debt.owed:
             # It needs the money already on account, so the later of their days counts.
-            day = max([day, *(payment.counts_on for payment in debt.funds)])
+            day = max([day, *(payment.day_for(debt.owing) for payment in debt.funds)])
         if (last := last_day(debt.remesas)) and day > last:
             late.append(LatePayment(part, day, last))
     return late

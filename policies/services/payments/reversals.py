@@ -18,8 +18,8 @@ from policies.services.declarations.corrections import correcting
 from policies.services.locks import lock_tomador
 from policies.services.payments.billed_apart import cancel_refund
 from policies.services.payments.clearing import undo_clearing
-from policies.services.payments.cover import rework_remesas, touched_by
-from policies.services.payments.on_account import pay_chosen
+from policies.services.payments.cover import refund_rest, rework_remesas, touched_by
+from policies.services.payments.on_account import apply_credit, pay_chosen
 from policies.services.payments.recording import record_payment
 from policies.services.payments.voiding import restore
 from policies.services.remesas.billing import audit_each, issue
@@ -111,17 +111,31 @@ def correct_payment(
     with correcting(touched_by(remesas), today=today, by=by):
         choices = _choices(payment)
         _take_off(payment, remesas, reason, today, by)
+        own = list(payment.remesas.exclude(pk__in=payment.credited).order_by("pk"))
         new = record_payment(
-            remesas=payment.remesas.order_by("pk"), paid_on=paid_on, amount=amount,
+            remesas=own, paid_on=paid_on, amount=amount,
             executed_on=executed_on, letter_on=letter_on, transfer=transfer,
-            refund_excess=excess, note=payment.note, today=today, by=by,
+            refund_excess=excess and not payment.credited, note=payment.note, today=today, by=by,
         )  # fmt: skip
+        if payment.credited and not debt_of(own).owed:
+            _credit_again(payment, new, today, by)
+            refund_rest(new, own, wanted=excess, by=by)
         _make_good(remesas, choices, today, by)
         for subject in (payment, new):
             audit.record(by, _CORRECTED, subject, old=payment.reference, new=new.reference)
         notify("PAYMENT_CORRECTED", payment, new, by=by)
     new.refresh_from_db()
     return new
+
+
+def _credit_again(old: Payment, new: Payment, today: date, by: User | None) -> None:
+    """Put the new payment's excess where staff put the old one's, and on no earlier day."""
+    for pk, day in sorted(old.credited.items(), key=lambda credit: credit[1]):
+        remesa, on = Remesa.objects.get(pk=pk), max(day, new.counts_on)
+        # Refused if nothing is left, or nothing is owed.
+        with suppress(Refusal):
+            apply_credit(payment=new, remesa=remesa, on=on, today=today, by=by)
+    new.refresh_from_db()
 
 
 def _lock(payment: Payment) -> set[Remesa]:

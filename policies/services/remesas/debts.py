@@ -29,6 +29,10 @@ class Debt(NamedTuple):
         return sum(remesa.owed for remesa in self.remesas)
 
     @property
+    def owing(self) -> list[Remesa]:
+        return [remesa for remesa in self.remesas if remesa.owed > 0]
+
+    @property
     def held(self) -> int:
         return sum(payment.unapplied for payment in self.funds)
 

@@ -10,7 +10,11 @@ from policies.services.payments.account_statement import movements
 from policies.services.payments.deferral import defer_payment, deferred_owed, net_deferred
 from policies.services.payments.on_account import apply_credit, pay_chosen, refund_credit
 from policies.services.payments.recording import record_transfer
-from policies.services.payments.reversals import effect_of_reversing, reverse_payment
+from policies.services.payments.reversals import (
+    correct_payment,
+    effect_of_reversing,
+    reverse_payment,
+)
 from policies.services.payments.sweep import void_overdue
 from policies.services.remesas.payment_terms import pay_by
 from tariffs.services.loading import load_line
@@ -123,6 +127,23 @@ def test_an_excess_is_a_credit_that_pays_the_next_remesa_or_goes_back(send, pay)
     apply_credit(payment=payment, remesa=second, on=may(8), today=TODAY, by=None)
     assert second.applications.get().paid_on == may(8)
     assert refund_credit(payment=payment, today=TODAY, by=None).amount == 7
+
+
+def test_a_credit_keeps_the_day_that_staff_gave_it(send, pay):
+    def days():
+        return list(Application.objects.order_by("pk").values_list("paid_on", flat=True))
+
+    first = send(entry(0))
+    payment = pay(first, on=may(4), amount=2 * first.payable - 100)
+    second = send(entry(1))
+    apply_credit(payment=payment, remesa=second, on=may(20), today=TODAY, by=None)
+    pay(second, on=may(10), amount=100)
+    assert days() == [may(4), may(20)]
+    mended = {"paid_on": may(5), "amount": payment.amount, "reason": "Errata"}
+    correct_payment(payment=payment, **mended, today=TODAY, by=None)
+    assert days() == [may(5), may(20)]
+    reverse(pay(second, on=may(6), amount=second.payable))
+    assert days() == [may(5), may(20)]
 
 
 def test_a_late_payment_voids_and_is_refunded_but_the_last_day_has_grace(send, pay, close_on):
