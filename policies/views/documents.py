@@ -13,7 +13,8 @@ from common.pdf import pdf_response
 from office.access import DESK, allow, signed_in
 from office.navigation import Built, Section
 from policies.models import Application, Colectivo, Remesa
-from policies.services.documents.parts import loaded
+from policies.services.documents.certificate import has_certificate
+from policies.services.documents.parts import endorsements, loaded
 from policies.services.documents.printouts import DOCUMENTS, OF_A_COLECTIVO, RemesaList
 from policies.services.documents.receipts import single_receipt
 from policies.views.declarations.colectivos import visible_colectivo
@@ -26,6 +27,10 @@ _ONE = {
     "certificado": _("Certificate of insurance"),
     "recibo": _("Premium receipt"),
 }
+_EARLIER = {
+    "certificado": _("Certificate before endorsement %(number)s"),
+    "recibo": _("Receipt before endorsement %(number)s"),
+}
 
 
 @allow(*DESK)
@@ -34,8 +39,14 @@ def application_document(request: HttpRequest, pk: int, kind: str) -> HttpRespon
     application = next(loaded(visible.filter(pk=pk)), None)
     if application is None or kind not in DOCUMENTS:
         raise Http404
+    name, earlier = f"{kind}-{application.reference}", {}
+    if number := request.GET.get("antes"):
+        made = {str(each.number): each for each in endorsements(application)}
+        if kind not in _EARLIER or number not in made:
+            raise Http404
+        name, earlier = f"{name}-antes-{number}", {"before": made[number]}
     try:
-        return pdf_response(DOCUMENTS[kind](application), f"{kind}-{application.reference}")
+        return pdf_response(DOCUMENTS[kind](application, **earlier), name)
     except Refusal as refusal:
         messages.error(request, str(refusal))
         return redirect(application)
@@ -57,11 +68,19 @@ def remesa_document(request: HttpRequest, pk: int) -> HttpResponseBase:
 
 
 def application_menu(request: HttpRequest, application: Application) -> Built:
-    in_force = application.state == Application.State.IN_FORCE
+    urls = {
+        kind: reverse("policies:application_document", args=[application.pk, kind]) for kind in _ONE
+    }
     links = [
-        (label, reverse("policies:application_document", args=[application.pk, kind]))
+        (str(label), urls[kind])
         for kind, label in _ONE.items()
-        if in_force or kind != "certificado"
+        if kind != "certificado" or has_certificate(application)
+    ]
+    links += [
+        (label % {"number": each.number}, f"{urls[kind]}?antes={each.number}")
+        for each in endorsements(application)
+        for kind, label in _EARLIER.items()
+        if kind != "certificado" or has_certificate(application, each)
     ]
     return _MENU, {"links": links}
 

@@ -8,16 +8,27 @@ from common import pdf
 from common.errors import Refusal
 from common.formats import format_date, format_units
 from policies.methods import policy_method
-from policies.models import Application
+from policies.models import Application, Endorsement
 from policies.services.documents import cover_wording, parts
 from policies.services.documents.receipts import is_provisional
 
 
-def certificate(application: Application) -> pdf.Document:
-    if application.state != Application.State.IN_FORCE:
+def has_certificate(application: Application, before: Endorsement | None = None) -> bool:
+    """An earlier one outlasts the application's end, but not the loss of its payment."""
+    if before:
+        return before.before["state"] == Application.State.IN_FORCE and bool(
+            application.paid_on or application.deferred_until
+        )
+    return application.state == Application.State.IN_FORCE
+
+
+def certificate(application: Application, before: Endorsement | None = None) -> pdf.Document:
+    """Today's, or the one that stood until the endorsement `before`."""
+    if not has_certificate(application, before):
         raise Refusal(_("Only an application in force has a certificate."))
-    application = parts.as_issued(application)
-    return parts.document(_("Certificate of insurance"), application, _blocks(application))
+    application = parts.as_issued(application, before)
+    blocks = [*parts.edition(application, before), *_blocks(application)]
+    return parts.document(_("Certificate of insurance"), application, blocks)
 
 
 def _blocks(application: Application) -> Iterator[pdf.Block]:

@@ -15,8 +15,11 @@ from policies.services.documents.receipts import breakdown, is_provisional
 
 
 def declaration(application: Application) -> pdf.Document:
-    application = parts.as_issued(application)
-    return parts.document(_("Declaration of insurance"), application, _blocks(application))
+    """As it was signed, whatever endorsements came later."""
+    first = next(iter(parts.endorsements(application)), None)
+    application = parts.as_issued(application, first)
+    blocks = [*parts.edition(application, first), *_blocks(application)]
+    return parts.document(_("Declaration of insurance"), application, blocks)
 
 
 def _blocks(application: Application) -> Iterator[pdf.Block]:

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from common import pdf
 from common.formats import format_date, format_number, format_units
-from policies.models import Adjustment, Application, CooperativeCover, Parcel, Remesa
+from policies.models import Adjustment, Application, CooperativeCover, Endorsement, Parcel, Remesa
 from policies.models.declarations import LIVE
 from policies.services.parties.earlier import as_of
 from tariffs import rules, wording
@@ -37,12 +37,52 @@ def loaded(applications: QuerySet[Application]) -> Iterator[Application]:
         "remesa",
         "parcels",
         "payees",
+        "endorsements",
         version,
     ).iterator(chunk_size=500)
 
 
-def as_issued(application: Application) -> Application:
-    """The application with its parties as they were when it was sent. A draft's may yet change."""
+def endorsements(application: Application) -> list[Endorsement]:
+    return sorted(application.endorsements.all(), key=lambda each: each.number)
+
+
+def _as_before(endorsement: Endorsement) -> Application:
+    """Its application with the figures of the earlier version, and today's state. Never save it."""
+    application = next(loaded(Application.objects.filter(pk=endorsement.application_id)))
+    version = endorsement.before
+    own = {name: version[name] for name in ("modality", "signed_on", "tenure", "cover_from")}
+    _overlay(application, own | version["amounts"] | {"receipt_steps": version["steps"]})
+    rows = {row["number"]: row for row in version["parcels"]}
+    for parcel in application.parcels.all():
+        _overlay(parcel, rows[parcel.number])
+    earlier = [each for each in endorsements(application) if each.number < endorsement.number]
+    setattr(application, OWES_MORE, getattr(application, OWES_MORE) and bool(earlier))
+    return application
+
+
+def _overlay(record: Application | Parcel, values: dict[str, Any]) -> None:
+    field: Any = record._meta.get_field
+    for name, value in values.items():
+        setattr(record, name, field(name).to_python(value))
+
+
+def edition(application: Application, before: Endorsement | None) -> Iterator[pdf.Block]:
+    """Says which endorsement a paper follows, and which one changed it afterwards."""
+    made = [each for each in endorsements(application) if not before or each.number < before.number]
+    follows = _("Issued after endorsement %(number)s of %(day)s. It replaces the earlier one.")
+    changed = _("Earlier version. Endorsement %(number)s of %(day)s changed it afterwards.")
+    for each, text in ((made[-1] if made else None, follows), (before, changed)):
+        if each:
+            yield pdf.notice(text % {"number": each, "day": format_date(each.made_on)})
+
+
+def as_issued(application: Application, before: Endorsement | None = None) -> Application:
+    """The application with its parties as they were when it was sent. A draft's may yet change.
+
+    With `before`, its figures are those that this endorsement found.
+    """
+    if before:
+        application = _as_before(before)
     if application.remesa is None:
         return application
     sent_at = max(application.entered_at, application.remesa.entered_at)

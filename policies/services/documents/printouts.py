@@ -1,6 +1,6 @@
 """What is printed for a whole colectivo or remesa."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
@@ -16,7 +16,11 @@ from policies.services.documents.remesa_list import remesa_list
 from policies.services.printing import ROWS_A_PAGE, Printout, TablePrintout
 from policies.services.sums import total
 
-DOCUMENTS = {"declaracion": declaration, "certificado": certificate, "recibo": receipt}
+DOCUMENTS: dict[str, Callable[..., pdf.Document]] = {
+    "declaracion": declaration,
+    "certificado": certificate,
+    "recibo": receipt,
+}
 _BY_NAME = ("insured__search_text", "pk")
 
 

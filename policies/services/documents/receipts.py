@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from common import pdf
 from common.formats import format_date, format_money, format_number, format_units
 from common.money import Currency
-from policies.models import Application, Remesa
+from policies.models import Application, Endorsement, Remesa
 from policies.services.declarations.open_lines import fresh_terms
 from policies.services.declarations.pricing import count_insured
 from policies.services.documents import parts
@@ -30,10 +30,11 @@ def is_provisional(application: Application) -> bool:
     return cover is not None and cover.definitive_on is None
 
 
-def receipt(application: Application) -> pdf.Document:
-    """An application's premium receipt, as a PDF."""
-    application = parts.as_issued(application)
-    return parts.document(_("Premium receipt"), application, _blocks(application))
+def receipt(application: Application, before: Endorsement | None = None) -> pdf.Document:
+    """An application's premium receipt: today's, or the one before that endorsement."""
+    application = parts.as_issued(application, before)
+    blocks = [*parts.edition(application, before), *_blocks(application)]
+    return parts.document(_("Premium receipt"), application, blocks)
 
 
 def breakdown(application: Application) -> pdf.Block:

@@ -1,6 +1,7 @@
 import io
 import zipfile
 from datetime import date, timedelta
+from decimal import Decimal
 
 import pytest
 from django.db import connection
@@ -11,6 +12,7 @@ from django.utils import timezone
 from office.models import Job
 from policies.services import printing
 from policies.services.documents import printouts
+from policies.services.endorsements.corrections import correct_error
 from policies.services.remesas.single_receipt import issue_single_receipt
 from tariffs import rules
 from tariffs.services.loading import load_line
@@ -57,6 +59,31 @@ def test_each_crop_line_prints(read, insure, code, day, words):
     assert f"desde el {day + timedelta(7):%d/%m/%Y}" in certificate
     assert f"fecha de pago es el {day:%d/%m/%Y}" in receipt
     assert "participaciones están sin fijar" in receipt
+
+
+def test_papers_keep_what_they_said_before_an_endorsement(read, client, insure):
+    application, _other = insure(invented.entry(0), invented.entry(1))
+    listed = read("remesa_document", application.remesa)
+    for area in (17, 19):
+        correct_error(
+            application=application, parcels=[invented.parcel(area_ha=Decimal(area))],
+            reason="Errata", on=date(1993, 6, 1), today=invented.TODAY, by=None,
+        )  # fmt: skip
+    assert read("remesa_document", application.remesa) == listed
+    signed = read("application_document", application, "declaracion")
+    assert "300.000" in signed and "4.770" in signed and "570.000" not in signed
+    page = client.get(application.get_absolute_url()).text
+    for kind in ("certificado", "recibo"):
+        url = address("application_document", application, kind)
+        first, second, last = (
+            " ".join(pdf_pages(client.get(url + query).getvalue()))
+            for query in ("?antes=1", "?antes=2", "")
+        )
+        assert "300.000" in first and "Versión anterior" in first and "Emitido tras" not in first
+        assert "510.000" in second and f"tras el suplemento {application.reference}/1" in second
+        assert "570.000" in last and f"tras el suplemento {application.reference}/2" in last
+        assert f"{url}?antes=2" in page
+        assert client.get(url, {"antes": "3"}).status_code == 404
 
 
 def test_a_cooperative_prints_without_parcels(read, definitive_cover):
