@@ -10,14 +10,26 @@ from django.urls import reverse
 from django.utils.timezone import localdate
 from django.utils.translation import gettext as _
 
-from claims.models import Acta, Appraisal, BatchItem, Claim, PayoutBatch, Settlement, Transfer
+from claims.models import (
+    Acta,
+    Appraisal,
+    BatchItem,
+    Claim,
+    CostsActa,
+    PayoutBatch,
+    Settlement,
+    Transfer,
+)
 from claims.services.payouts.controls import ACCOUNT, Involvement, steps_of
 from common.formats import format_date, format_units
 from common.identifiers import format_iban
+from common.merging import SheetHistory, as_text
 from policies.models import AccountStep, Endorsement
+from tariffs import rules
 
 LATELY = timedelta(days=30)
 MOST_SHOWN = 20
+_SUMS = ("compensations", "replanting", "samples_value")
 
 
 class Point(NamedTuple):
@@ -118,7 +130,7 @@ def _raised(batch: PayoutBatch) -> Topic:
     items = batch.items.filter(
         Q(claim__application__in=endorsed.values("application"))
         | Q(claim__in=again.values("claim"))
-        | Q(claim__in=_revised_upward(batch))
+        | Q(claim__in=_revised_upward(batch) | _costs_revised_upward(batch))
     )
     return _of_claims(_("Figures raised after signing"), items, batch)
 
@@ -139,20 +151,41 @@ def _revised_upward(batch: PayoutBatch) -> set[int]:
     }
 
 
+def _costs_revised_upward(batch: PayoutBatch) -> set[int]:
+    """The cooperatives' claims that are settled for more than an agreed acta said."""
+    signed = CostsActa.objects.filter(claim__in=batch.items.values("claim"))
+    rows = signed.exclude(agreement=Appraisal.Agreement.DISPUTED)
+    return {
+        claim
+        for claim, steps, settled in rows.values_list("claim", "content__steps", "claim__settled")
+        if _is_higher(rules.load_steps(steps)[-1].amount, batch.currency.from_units(settled))
+    }
+
+
 def _is_higher(was: Any, now: Any) -> bool:
     """An acta that states no amount cannot show that there was no rise."""
     return was is None or now is None or Decimal(now) > Decimal(was)
 
 
 def _by_sheet(batch: PayoutBatch) -> Topic:
-    """Money that was typed as such, rather than worked out from kilos, and that nobody signed."""
+    """Money that a sheet gave as such, rather than worked out from kilos."""
     signed = Acta.objects.filter(
         appraisal=OuterRef("pk"), revision=OuterRef("revision"), signed_on__isnull=False
     )
     typed = Q(compensations__gt=0) | Q(replanting__gt=0) | Q(samples_value__gt=0)
-    claims = Appraisal.objects.filter(typed, ~Exists(signed)).values("claim")
-    title = _("Compensations, replanting or samples entered by sheet, with no signed acta")
-    return _of_claims(title, batch.items.filter(claim__in=claims), batch)
+    rows = Appraisal.objects.filter(typed, claim__in=batch.items.values("claim"))
+    # An appraisal stored before sheets were remembered shows only that nobody signed it on screen.
+    whole = rows.filter(Q(as_imported=True) | (Q(as_imported=None) & ~Exists(signed)))
+    changed = rows.filter(as_imported=False, sheets_said__isnull=False)
+    money = batch.currency.from_units
+    still = {
+        row["claim"]
+        for row in changed.values("claim", "sheets_said", *_SUMS)
+        for name in _SUMS
+        if row[name] and SheetHistory(row["sheets_said"]).last(name) == as_text(money(row[name]))
+    }
+    items = batch.items.filter(Q(claim__in=whole.values("claim")) | Q(claim__in=still))
+    return _of_claims(_("Compensations, replanting or samples entered by sheet"), items, batch)
 
 
 def _of_claims(title: str, items: QuerySet[BatchItem], batch: PayoutBatch) -> Topic:

@@ -6,6 +6,7 @@ from django.urls import reverse
 
 from claims.models import Claim, Settlement
 from claims.services.fieldwork.assignment import assign
+from claims.services.payouts import review
 from claims.services.settlement.settling import settle_claims
 from claims.views.cooperatives import results
 from claims.views.cooperatives import valuation as claim_views
@@ -14,6 +15,7 @@ from policies.views.cooperatives import covers as cover_views
 from policies.views.cooperatives import members
 from tests.support import cooperatives as coop
 from tests.support import invented
+from tests.support.fixtures.payouts import give_account
 from tests.support.pdf import pdf_pages
 
 pytestmark = pytest.mark.usefixtures("balanced_books")
@@ -25,6 +27,8 @@ def submit(client, name, /, *args, **typed):
     form = client.get(url).context["form"]
     hidden = {field.name: field.value() or "" for field in form.hidden_fields()}
     response = client.post(url, hidden | typed)
+    if response.status_code == 200 and (seal := response.context.get("seal")):
+        response = client.post(url, hidden | typed | {"confirm": seal})
     assert response.status_code == 302, response.context["form"].errors
     return response
 
@@ -116,6 +120,28 @@ def test_from_the_first_form_to_the_statement(client, navarra, clerk, staff, adj
     assert "1.200.000" in shown(client, "claims:settlement", settlement.pk)
     assert "1.200.000" in pdf_pages(download(client, "claims:settlement_pdf", settlement.pk))[0]
     assert coop.books("bank", "receivable", "indemnities_due") == (264_000, 0, -1_200_000)
+
+
+@pytest.mark.usefixtures("refused_in_english")
+@pytest.mark.parametrize(("wages", "listed"), [("5.000.000", True), ("3.000.000", False)])
+def test_a_valuation_raised_after_signing_is_listed_for_approval(
+    client, definitive_cover, navarra, tomador, staff, prepare, wages, listed
+):
+    give_account(tomador, 1)
+    claim = coop.notify(definitive_cover).claim
+    coop.supply_documents(claim)
+    client.force_login(staff)
+    for member in definitive_cover.members.all():
+        submit(
+            client, "claims:member_result", claim.pk, member.pk, final_kg="200.000", indemnifiable=1
+        )
+    answer = {"agreement": "agreed", "signer": "La presidencia", "signed_on": "11/11/1999"}
+    for costs in ({"wages": "4.000.000"}, {"wages": wages, "reason": "Error de suma"}):
+        submit(client, "claims:appraise_costs", claim.pk, appraised_on="10/11/1999", **costs)
+        submit(client, "claims:sign_costs_acta", claim.pk, **answer)
+    settle_claims(line=navarra, ids=[claim.pk], on=date(1999, 12, 15), by=staff)
+    titles = [topic.title for topic in review.topics(prepare())]
+    assert ("Figures raised after signing" in titles) == listed
 
 
 def test_staff_choose_the_cooperative_and_a_clerk_cannot(

@@ -203,7 +203,7 @@ def test_the_approval_page_lists_what_deserves_a_look_in_a_fixed_number_of_queri
         give_account(tomador, 1)
         give_account(add_payee(plain, "assignee", 6, confirmed=False), 1)
     add_payee(assigned, "assignee", 7)
-    Appraisal.objects.filter(claim=typed).update(compensations=1000)
+    Appraisal.objects.filter(claim=typed).update(compensations=1000, as_imported=True)
     settle()
     correct(raised, 6000)
     settle()
@@ -225,6 +225,22 @@ def test_the_approval_page_lists_what_deserves_a_look_in_a_fixed_number_of_queri
         add_payee(claim, "lender", number, outstanding=Decimal(1000))
     settle()
     assert look()[1] <= queries
+
+
+def test_a_revised_acta_and_the_sums_that_a_sheet_gave_are_listed(
+    hailed, appraise, settle, prepare, tomador
+):
+    give_account(tomador, 1)
+    up, kept, retyped, on_screen = hailed(4000, 1500, 2000, 2500)
+    appraise(up.notices.get(), 6000, reason="Error de suma")
+    for claim, said in ((kept, "1000"), (retyped, "500"), (on_screen, None)):
+        cells = said and {"compensations": [said]}
+        Appraisal.objects.filter(claim=claim).update(compensations=1000, sheets_said=cells)
+    settle()
+    listed = {it.title: [point.url for point in it.points] for it in review.topics(prepare())}
+    assert listed["Figures raised after signing"] == [up.get_absolute_url()]
+    by_sheet = listed["Compensations, replanting or samples entered by sheet"]
+    assert by_sheet == [kept.get_absolute_url()]
 
 
 def test_an_older_office_recovers_who_had_a_hand_from_its_audit_log(manager, staff, tomador):
