@@ -104,7 +104,7 @@ CLAIMS = [
     (DESKS, None, "choose_colectivo settlements print_statements transfers"),
     (POOL, "by_tomador", "export_dashboard"),
     (ADJUSTERS, None, "field_work"),
-    (POOL, None, "upload_appraisals dashboard arrange_visits"),
+    (POOL, None, "upload_appraisals dashboard arrange_visits reinstate_notices"),
     (ADJUSTERS - POOL, None, "plan_round"),
     (OWNER, "insured", "export_insured"),
     (OWNER, "colectivo", "colectivo_claims report_storm harvest_colectivo colectivo_statements"),

@@ -15,7 +15,7 @@ from claims.services.notices.giving import NoticeReport
 from claims.services.notices.rejections import GROUNDS
 from common.fields import DayField, KilosField
 from office.forms.base import Form, row, text_area
-from policies.models import Insured
+from policies.models import Insured, Tomador
 from tariffs.rules import Terms
 from tariffs.wording import risk_label
 
@@ -128,6 +128,17 @@ class RejectionForm(Form):
 
 class ReasonForm(Form):
     reason = text_area(_("Reasons"))
+
+
+class ReinstateAllForm(ReasonForm):
+    tomador = forms.ModelChoiceField(
+        Tomador.objects.none(), label=_("Tomador"), required=False, empty_label=_("Any")
+    )
+
+    def __init__(self, *args: Any, tomadores: QuerySet[Tomador], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        field: Any = self.fields["tomador"]
+        field.queryset = tomadores
 
 
 class ReinstatementForm(ReasonForm):

@@ -1,5 +1,6 @@
 """Rejecting a notice with its reasons (general condition 12), and taking that back."""
 
+from collections.abc import Collection
 from datetime import date
 
 from django.db import transaction
@@ -7,7 +8,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, gettext_noop
 
 from claims.models import Appraisal, Claim, Notice
-from claims.services.locks import mark_changed
+from claims.services.locks import lock_claims, mark_changed
 from claims.services.notices.admission import NOT_IN_FORCE, REASONS, Reason, judge, take_in
 from claims.services.notices.claims import require_open
 from claims.services.notices.dates import after_notice, before_loss, before_notice
@@ -17,6 +18,7 @@ from common.day_checks import before, in_future
 from common.errors import Problem, Refusal, refuse_any
 from office.models import User
 from office.services import audit, deadlines
+from policies.services.declarations.corrections import correcting
 from tariffs import rules
 
 # Those that staff choose from. A notice rejected on arrival has one of the verdict's codes.
@@ -110,12 +112,46 @@ def reinstate(
     notice.impeded_until = impeded_until or notice.impeded_until
     notice.rejection_reason = ""
     take_in(notice, terms)
+    _keep_findings(notice, terms)
     notice.reinstated = True
     notice.review = Notice.Review.BARRED if judge(notice, terms).bar else ""
     notice.save()
     mark_changed([notice.claim_id])
     deadlines.refresh(Claim, [notice.claim_id])
     return notice
+
+
+@transaction.atomic
+def reinstate_many(
+    *, notice_ids: Collection[int], reason: str, today: date, by: User | None
+) -> int:
+    """Reinstate those of these notices whose rejection has lost its ground, and count them."""
+    refuse_any(reason_missing(reason))
+    waiting = covered_after_all().filter(pk__in=notice_ids)
+    with correcting(waiting.values_list("claim__application", flat=True), today=today, by=by):
+        lock_claims(set(waiting.values_list("claim", flat=True)))
+        if not (notices := list(waiting.order_by("pk"))):
+            raise Refusal(_("No rejection awaits review."))
+        for notice in notices:
+            reinstate(notice=notice, reason=reason, by=by)
+    return len(notices)
+
+
+def _keep_findings(notice: Notice, terms: rules.Terms) -> None:
+    """What was appraised counts again, unless an acta was signed without it."""
+    appraisal = getattr(notice.parcel, "appraisal", None)
+    unsigned = appraisal and appraisal.agreement == Appraisal.Agreement.PENDING
+    if not (appraisal and unsigned and notice.state == Notice.State.OPEN):
+        return
+    if terms.method.rules.takes_losses:
+        was_appraised = notice.losses.exists()
+    else:
+        was_appraised = appraisal.entered_at >= notice.entered_at
+    if was_appraised:
+        notice.state = Notice.State.APPRAISED
+        # An acta shown or served meanwhile lacked this loss.
+        appraisal.revision += 1
+        appraisal.save(update_fields=["revision"])
 
 
 def awaits_review(notice: Notice) -> bool:

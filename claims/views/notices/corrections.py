@@ -1,4 +1,4 @@
-"""Correcting and withdrawing a notice."""
+"""Correcting and withdrawing a notice, and reinstating many."""
 
 from collections.abc import Callable
 from typing import Any
@@ -6,18 +6,23 @@ from typing import Any
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
-from django.urls import path
+from django.urls import path, reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from claims.forms.notices.corrections import CorrectionForm
-from claims.forms.notices.giving import ReasonForm
+from claims.forms.notices.giving import ReasonForm, ReinstateAllForm
 from claims.models import Notice
 from claims.services.notices.corrections import correct_notice, withdraw_notice
 from claims.services.notices.dates import may_backdate
+from claims.services.notices.following import covered_after_all
+from claims.services.notices.rejections import reinstate_many
 from office.access import allow, signed_in
 from office.models import Role
+from policies.models import Tomador
 from policies.views.declarations.confirming import confirming_page
+
+_AT_ONCE = 200
 
 
 def _notice(request: HttpRequest, pk: int) -> Notice:
@@ -76,7 +81,40 @@ def withdraw(request: HttpRequest, pk: int) -> HttpResponseBase:
     )
 
 
+@allow(Role.STAFF)
+def reinstate_all(request: HttpRequest) -> HttpResponseBase:
+    waiting = covered_after_all().order_by("pk")
+
+    def save(data: dict[str, Any]) -> None:
+        own = (
+            waiting.filter(claim__application__tomador=data["tomador"])
+            if data["tomador"]
+            else waiting
+        )
+        ids = list(own.values_list("pk", flat=True)[:_AT_ONCE])
+        reinstate_many(
+            notice_ids=ids, reason=data["reason"], today=timezone.localdate(), by=signed_in(request)
+        )
+
+    intro = _(
+        "Rejections whose ground no longer holds: %(count)s. Up to %(most)s are reinstated at "
+        "once, and keep what was appraised."
+    )
+    return confirming_page(
+        request,
+        ReinstateAllForm,
+        save,
+        title=_("Reinstate them together"),
+        intro=intro % {"count": waiting.count(), "most": _AT_ONCE},
+        done=_("The notices are reinstated."),
+        back=reverse("claims:notices") + "?review=lapsed",
+        always=True,
+        tomadores=Tomador.objects.filter(pk__in=waiting.values("claim__application__tomador")),
+    )
+
+
 urlpatterns = [
+    path("siniestros/readmitir/", reinstate_all, name="reinstate_notices"),
     path("siniestros/<int:pk>/corregir/", correct, name="correct_notice"),
     path("siniestros/<int:pk>/retirar/", withdraw, name="withdraw_notice"),
 ]

@@ -141,3 +141,24 @@ def test_a_rejection_that_was_never_judged_again_holds_its_claim(insure, notify,
     assert holds_on(notice.claim, AUTUMN) == ["covered_after_all"]
     settle()
     assert not Claim.objects.get().is_settled
+
+
+def test_staff_reinstate_a_whole_list_and_its_kilos_are_kept(
+    insure, notify, appraise, pay, client_as
+):
+    notices = [notify(each) for each in insure(invented.entry(0), invented.entry(1))]
+    appraise(notices[0], 4000, agreed=False)
+    payment = Payment.objects.get()
+    reverse_payment(payment=payment, reason="Por error", **NOW)
+    pay(Remesa.objects.get(), on=payment.booked_on)
+    client, url = client_as(Role.STAFF), reverse("claims:reinstate_notices")
+    assert url in client.get(reverse("office:home")).text
+    states = Notice.objects.order_by("pk").values_list("state", flat=True)
+    sent = {"reason": "El cobro se anuló por error"}
+    preview = client.post(url, sent)
+    assert list(states.all()) == ["rejected", "rejected"]
+    client.post(url, sent | {"confirm": preview.context["seal"]})
+    assert list(states.all()) == ["appraised", "open"]
+    assert case_of(notices[0].claim).indemnity().total == 108_000
+    assert holds_on(notices[0].claim, AUTUMN) == ["unsigned"]
+    assert "ningún rechazo pendiente" in client.post(url, sent).text
