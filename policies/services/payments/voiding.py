@@ -10,6 +10,7 @@ from common.chunks import chunks
 from office.models import User
 from office.services import audit
 from policies.models import Adjustment, Application, Remesa
+from policies.services.declarations.corrections import correcting
 from policies.services.declarations.pricing import raise_revision, requote_drafts
 from policies.services.declarations.rivals import DRAFT, discard_rival_drafts, displaced, has_rival
 from policies.services.declarations.states import LAPSED, SENT
@@ -28,8 +29,10 @@ def void_late(remesa: Remesa, *, day: date, by: User | None) -> int:
     sent = remesa.applications.filter(SENT)
     late = [pk for pk, last in last_days(remesa.line_id, sent) if day > last]
     if late:
-        _audit(late, _VOIDED, by)
-        make_void(remesa, late, reason=Adjustment.Reason.VOIDED, on=day, by=by)
+        # It joins the payment's or the sweep's correction, so that either tells the insured.
+        with correcting(late, today=day, by=by):
+            _audit(late, _VOIDED, by)
+            make_void(remesa, late, reason=Adjustment.Reason.VOIDED, on=day, by=by)
         action = gettext_noop("Applications voided as not paid in time: %(count)s")
         audit.record(by, action, remesa, count=len(late))
     return len(late)
