@@ -115,6 +115,8 @@ def test_a_member_with_an_address_is_told_of_cover_visit_and_settlement(
             appraise(notice, 4000)
     settle(), settle()
     correct(notice.claim, 5000)
+    appraise(notice, 6000, agreed=False, reason="Recuento")
+    appraise(notice, 5000, reason="Recuento")
     settle(on=date(1993, 11, 2))
     deliver()
     assert {mail.to[0] for mail in mailoutbox} == {"socio@example.org"}

@@ -47,7 +47,8 @@ def record_appraisals(
     ids = sorted(by_claim)
     lock_tomadores_of(_applications_of(ids))
     revised = _appraised_already(by_claim)
-    with correcting(revised, today=today, by=by) if revised else nullcontext():
+    # The insured learns of a revision by signing its acta, and of the sum when it is settled.
+    with correcting(revised, today=today, by=by, tells=False) if revised else nullcontext():
         return _record(by_claim, reason, today, by)
 
 

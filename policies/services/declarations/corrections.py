@@ -41,6 +41,7 @@ class Effect:
 
 @dataclass
 class _Correction:
+    tells: bool
     effect: Effect = field(default_factory=Effect)
     before: dict[int, Position] = field(default_factory=dict)
 
@@ -55,17 +56,20 @@ _previewed: ContextVar[Effect | None] = ContextVar("previewed", default=None)
 
 
 @contextmanager
-def correcting(application_ids: Iterable[int], *, today: date, by: User | None) -> Iterator[Effect]:
+def correcting(
+    application_ids: Iterable[int], *, today: date, by: User | None, tells: bool = True
+) -> Iterator[Effect]:
     """Change facts of these applications in the block, in one transaction under their locks.
 
     Afterwards each of `FACTS_CHANGED` works out again what it derives, and those whose position
-    moved are told. A correction inside another joins it, and leaves both to the outer one.
+    moved are told, unless `tells` is false. A correction inside another joins it, and leaves both
+    to the outer one.
     """
     if outer := _running.get():
         outer.take_in(application_ids)
         yield outer.effect
         return
-    correction = _Correction()
+    correction = _Correction(tells)
     token = _running.set(correction)
     try:
         with transaction.atomic():
@@ -76,7 +80,7 @@ def correcting(application_ids: Iterable[int], *, today: date, by: User | None) 
                 if ids := sorted(correction.before):
                     listener(ids, today=today, by=by)
             correction.effect.moves = moves(correction.before, positions(correction.before))
-            if correction.effect.moves:
+            if tells and correction.effect.moves:
                 tell_of_moves(correction.effect.moves, by=by)
     finally:
         _running.reset(token)
@@ -87,7 +91,7 @@ def correcting(application_ids: Iterable[int], *, today: date, by: User | None) 
 def is_being_corrected(application_id: int) -> bool:
     """Whether a correction that is under way will tell this application's insured what moved."""
     correction = _running.get()
-    return correction is not None and application_id in correction.before
+    return correction is not None and correction.tells and application_id in correction.before
 
 
 def preview(call: Callable[[], Any], *, keep: Callable[[Effect], bool] | None = None) -> Effect:
