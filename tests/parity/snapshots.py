@@ -6,6 +6,7 @@
 A door is a function. What it returns (its refusals, its warnings) is compared as `answer`.
 """
 
+import re
 from collections import Counter
 from contextlib import contextmanager
 from functools import cache
@@ -16,6 +17,7 @@ from django.db import connection, models, transaction
 APPS = ("office", "policies", "claims")
 ANSWER = "answer"
 _MOST_SHOWN = 4
+_OCCASION = re.compile(r"(?<=^correction:)[0-9a-f]{32}")
 
 
 @contextmanager
@@ -32,13 +34,27 @@ def rolled_back():
 
 def snapshot():
     """Every row of every table, by model label. A moment is kept only as set or not."""
-    return {
+    tables = {
         model._meta.label_lower: [
             row | {name: row[name] is not None for name in moments}
             for row in model._base_manager.order_by("pk").values(*names)
         ]
         for model, names, moments in _tables()
     }
+    for message in tables["office.message"]:
+        # Each correction draws its own random name.
+        message["key"] = _OCCASION.sub("", message["key"])
+    return tables
+
+
+def mailed(outcomes):
+    """The address of each letter, once every door is found to have written the same ones."""
+    first, *others = (
+        sorted((row["address"], row["subject"], row["body"]) for row in each["office.message"])
+        for each in outcomes.values()
+    )
+    assert others and all(letters == first for letters in others)
+    return [address for address, _subject, _body in first]
 
 
 def through_each(doors, *arguments):

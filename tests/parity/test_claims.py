@@ -10,7 +10,7 @@ from claims.services.notices.admission import Admission
 from policies.models import Insured
 from tariffs.services.loading import load_line
 from tests.parity.doors_of_claims import Doors, Findings, Loss, generated
-from tests.parity.snapshots import ANSWER, assert_alike, differences, through_each
+from tests.parity.snapshots import ANSWER, assert_alike, differences, mailed, through_each
 from tests.support import invented
 from tests.support.field import cereal_farm, vineyards
 
@@ -21,6 +21,8 @@ BY_DOOR = {
     "claims.claim.revision", "claims.claim.settled_revision",
     # A sheet vouches for the signature, and its acta is drawn up when it is first needed.
     "claims.acta",
+    # It says whether a sheet wrote the record.
+    "claims.appraisal.as_imported",
 }  # fmt: skip
 # A sheet records a parcel's harvest, findings and signature in one entry.
 IN_ONE_ENTRY = ("Recorded the appraisal", "Recorded the harvest", "Recorded the insured's agree")
@@ -68,6 +70,7 @@ def compare(client, staff, program, tmp_path):
 
 def agreed(outcomes):
     assert_alike(outcomes, BY_DOOR, only_some_write(outcomes))
+    assert "socio@example.org" in mailed(outcomes)
     return outcomes["screen"]
 
 

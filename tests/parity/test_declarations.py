@@ -9,6 +9,7 @@ import pytest
 from django.utils import timezone
 
 from config.api.declarations import Declaration
+from policies.models import Remesa
 from policies.services.colectivo_sheet.parcels import ParcelReader
 from policies.services.declarations import open_colectivo
 from policies.services.declarations.statement import GIVEN
@@ -16,7 +17,7 @@ from policies.services.remesas.doubts import TICKED, UNTICKED
 from tariffs.services.loading import load_line
 from tests.parity.declarations import LINES, SUNFLOWER, VINEYARD, declaration, with_parcel
 from tests.parity.doors_of_declarations import Doors
-from tests.parity.snapshots import ANSWER, assert_alike, through_each
+from tests.parity.snapshots import ANSWER, assert_alike, mailed, through_each
 from tests.support import invented
 
 MAY_DIFFER = {
@@ -24,7 +25,8 @@ MAY_DIFFER = {
     "*.entered_by_id",
     "office.auditentry.user_id",
     "policies.application.attested_via",
-    "*.as_imported",
+    "policies.application.as_imported",
+    "policies.insured.as_imported",
     "policies.apitoken",
     "policies.upload",
     # It only has to rise with each change, and a sheet makes several at once.
@@ -68,6 +70,9 @@ def compared(doors, members, *may_differ):
         outcome["office.auditentry"] = list(history(outcome["office.auditentry"]))
         for row in outcome["policies.application"]:
             row["receipt_steps"] = in_plain_figures(row["receipt_steps"])
+        for row in outcome["office.message"]:
+            # The key of a letter of cover ends with the application's revision.
+            row["key"] = re.sub(r"^(cover:.+):\d+$", r"\1", row["key"])
     assert_alike(outcomes, {*MAY_DIFFER, *may_differ})
     return outcomes
 
@@ -108,6 +113,24 @@ def test_sound_declarations_make_the_same_remesa(doors_of, code):
         rows = outcomes[door]["policies.application"]
         stated = [(row["state"], row["attested"], row["attested_via"]) for row in rows]
         assert stated == [("sent", True, via)] * 3
+
+
+def test_members_get_the_same_letter_once_the_remesa_is_paid(doors_of, pay):
+    random, addresses = Random(7), [f"socia{number}@example.org" for number in range(2)]
+    members = [declaration(random, SUNFLOWER, number) for number in range(2)]
+    for member, address in zip(members, addresses, strict=True):
+        member["insured"]["email"] = address
+
+    def then_paid(door):
+        def enter(members):
+            told = door(members)
+            pay(Remesa.objects.get(), on=max(member["signed_on"] for member in members))
+            return told
+
+        return enter
+
+    doors = {name: then_paid(door) for name, door in doors_of(SUNFLOWER).all().items()}
+    assert mailed(compared(doors, members)) == addresses
 
 
 def test_drafts_and_their_deadlines_are_the_same(doors_of, close_on):

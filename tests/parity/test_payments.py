@@ -1,5 +1,6 @@
 """The same payments by the form, the command and the bank's statement."""
 
+from collections import Counter
 from datetime import date, timedelta
 from decimal import Decimal
 from random import Random
@@ -20,6 +21,7 @@ MAY_DIFFER = {
     "policies.bankstatement",
     "policies.bankline",
     "policies.banklink",
+    "policies.bankperiod",
     # Each door has its own way to know a repeat.
     "policies.payment.key",
 }
@@ -86,6 +88,10 @@ def test_payments_about_the_close(doors, swept):
         told, states, outcome = compared(doors.all(), paid)
         assert (told, states) == expected
         assert len(outcome["policies.refund"]) == (told == "late")
+        written = Counter(row["address"] for row in outcome["office.message"])
+        # One letter each for the voiding, and one for the cover.
+        letters = (swept or told == "late") + (told == "in time")
+        assert [written[f"socio{number}@example.org"] for number in range(3)] == [letters] * 3
 
 
 def test_a_second_part_counts_with_the_first(doors, pay):
