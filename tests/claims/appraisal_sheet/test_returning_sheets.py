@@ -8,6 +8,7 @@ from claims.services import disputes
 from claims.services.actas.reopening import reopen_acta, withdraw_appraisal
 from claims.services.appraisals import LossFinding
 from claims.services.appraisals.actas import record_answer
+from claims.services.notices.claims import reopen
 from claims.services.notices.corrections import correct_notice, withdraw_notice
 from claims.services.notices.harvests import record_harvest
 from policies.models import Application, Parcel
@@ -147,6 +148,31 @@ def test_a_signed_revision_stands_beside_a_second_storm(member, load, appraise, 
     result = load(HAIL, STORM)
     assert listed(result["kept"]) == [(KILOS, "6000", "4000")]
     assert (moved(result), settled()) == ([("162000", "189000")], 189_000)
+
+
+def test_a_sheet_that_returns_after_payment_neither_pays_twice_nor_takes_back(
+    member, load, appraise, settle, pay_out, payouts_balance
+):
+    def money():
+        settle()
+        return Claim.objects.values_list("settled", "paid", "recoverable").get()
+
+    load(HAIL)
+    settle()
+    pay_out()
+    mended = HAIL | {DAY: "11/07/1993"}
+    assert cells(load(mended)["errors"]) == [(2, NAMED)]
+    mended[NAMED] = Notice.objects.get().reference
+    load(mended)
+    assert money() == (108_000, 108_000, 0)
+    del mended[NAMED]
+
+    reopen(claim=Claim.objects.get(), reason="Recuento", **NOW)
+    appraise(Notice.objects.get(), 6000, reason="Recuento")
+    settle()
+    pay_out()
+    load(mended, STORM)
+    assert money() == (189_000, 162_000, 0)
 
 
 def test_only_the_cells_that_the_author_changed_are_applied(member, load, appraise):

@@ -19,6 +19,7 @@ from claims.services.payouts.preparing import discard_batch
 from claims.services.payouts.returns import release_account, return_transfer
 from common import append_only
 from common.errors import Refusal
+from common.money import Currency
 from office.models import LoginControl, Message
 from office.services import account_mail, persons, users
 from policies.models import AccountStep
@@ -103,6 +104,27 @@ def test_a_manager_cannot_pay_their_own_account_through_a_login_that_they_made(
                 approve_alone(batch, approver)
         discard_batch(batch=batch, by=staff)
     assert approve(prepare(by=made), by=second).amount == 108_000
+
+
+def test_a_manager_who_confirms_through_their_own_login_sends_no_euro_to_the_new_account(
+    in_euros, hailed, settle, prepare, approve, manager, second, staff, tomador
+):
+    give_account(tomador, 1)
+    hailed(4000)
+    settle()
+    made = set_up(manager)
+    for entered, confirming in ((manager, manager), (manager, made), (made, manager)):
+        with pytest.raises(Refusal, match=OWN_ENTRY):
+            change(tomador, 2, entered, confirming, alone="Comprobada")
+    change(tomador, 3, staff, manager)
+    for preparer, why in ((made, "both your login"), (staff, "every account")):
+        batch = prepare(Currency.EUR, by=preparer)
+        with pytest.raises(Refusal, match=why):
+            approve_alone(batch, manager)
+        discard_batch(batch=batch, by=staff)
+    assert Claim.objects.values_list("settled", "paid").get() == (108_000_00, 0)
+    transfer = approve(prepare(Currency.EUR), by=second).transfers.get()
+    assert (transfer.iban, transfer.amount) == (account(3), 108_000_00)
 
 
 def test_transfers_to_the_approvers_accounts_are_left_out_with_the_reason(

@@ -13,6 +13,7 @@ from common.errors import Refusal
 from policies.models import Endorsement
 from policies.services.endorsements.approval import approve_rise, refuse_rise
 from policies.services.endorsements.corrections import correct_error
+from policies.services.remesas.balances import premium_balances
 from tests.support import invented
 from tests.support.fixtures.settlement import AFTER_COVER
 
@@ -57,6 +58,25 @@ def test_a_doubled_price_waits_for_a_manager_who_did_not_make_it(
     batch = prepare()
     assert (batch.amount, batch.netted) == (211_230, 4770)
     assert [topic.title for topic in review.topics(batch)] == ["Figures raised after signing"]
+
+
+def test_a_price_doubled_by_staff_is_paid_only_once_approved_and_net_of_its_premium(
+    hailed, settle, prepare, pay_out, staff, manager
+):
+    (claim,) = hailed(4000)
+    amend(claim, staff, price=60)
+    settle()
+    assert Claim.objects.get().settled == 0 and holds_on(claim, AFTER_COVER) == ["rise"]
+    with pytest.raises(Refusal, match="Nothing is owed"):
+        prepare()
+    second = invented.user("manager", "second")
+    approve_rise(application=claim.application, by=second)
+    settle()
+    batch = pay_out()
+    assert (batch.amount, batch.netted) == (211_230, 4770)
+    claim = Claim.objects.get()
+    assert (claim.settled, claim.paid, claim.unpaid) == (216_000, 216_000, 0)
+    assert premium_balances([claim.application_id])[claim.application_id].balance == 0
 
 
 def test_a_refusal_puts_back_every_change_since_the_rise(hailed, settle, staff, manager):

@@ -44,6 +44,16 @@ def test_one_member_of_a_1986_remesa_is_ended_and_the_money_pays_the_rest(send, 
             end_unpaid(remesa=remesa, application_ids=[application.pk], **WHY)
 
 
+def test_an_unpaid_1986_remesa_with_a_notice_is_ended(send, notify):
+    member = entry(0, parcel(crop="trigo"), modality="", signed_on=date(1986, 4, 1))
+    remesa = send(member, line=load_line("cereales-invierno-1986"))
+    notify(remesa.applications.get(), occurred_on=date(1986, 6, 1))
+    assert unpaid(remesa.line) == 1
+    end_unpaid(remesa=remesa, **WHY)
+    assert (states(), unpaid(remesa.line)) == (["void"], 0)
+    assert Application.objects.get().ended_reason == WHY["reason"]
+
+
 def test_a_substitute_signed_after_the_close_is_ended(close_on, insure, notify):
     close_on(date(1993, 5, 7))
     (old,) = insure(entry())
