@@ -1,9 +1,11 @@
+from typing import Any
+
 import django.db.models.deletion
 from django.conf import settings
 from django.db import migrations, models
 
 
-def note_reinstatements(apps, schema_editor):
+def note_reinstatements(apps: Any, schema_editor: Any) -> None:
     """Until now, only the audit log said that staff had reinstated a notice."""
     entries = apps.get_model("office", "AuditEntry").objects.filter(
         subject_type="claims.notice", action="Reinstated the notice: %(reason)s"

@@ -1,3 +1,5 @@
+from typing import Any
+
 import common.append_only
 import django.db.models.deletion
 import django.utils.timezone
@@ -5,7 +7,7 @@ from django.conf import settings
 from django.db import migrations, models
 
 
-def mark_later_sheet_notices(apps, editor):
+def mark_later_sheet_notices(apps: Any, editor: Any) -> None:
     """Only a sheet's notice has no channel, and those of one import share their moment."""
     notices = apps.get_model("claims", "Notice").objects.using(editor.connection.alias)
     earlier = notices.filter(

@@ -1,5 +1,8 @@
 """Recover from the audit log who had a hand in each login and each bank account."""
 
+from datetime import datetime
+from typing import Any
+
 from django.db import migrations
 
 ASKED = "Change of IBAN from %(old)s to %(new)s requested"
@@ -8,17 +11,18 @@ RELEASED = "Account checked and released: %(note)s"
 LINKS = ("Invitation sent to %(email)s", "Password link sent")
 
 
-def _changed_address(details):
+def _changed_address(details: dict[str, Any]) -> bool:
     fields = [name for name, *_values in details.get("changes", ())]
     return "email" in details or "office.user.email" in fields
 
 
-def recover_logins(apps, _editor):
+def recover_logins(apps: Any, _editor: Any) -> None:
     Control = apps.get_model("office", "LoginControl")
     log = apps.get_model("office", "AuditEntry").objects.filter(subject_type="office.user")
-    controls, typed = [], {}
+    controls = []
+    typed: dict[int, Any] = {}
 
-    def control(login, how, by, at, since):
+    def control(login: int, how: str, by: int, at: datetime, since: datetime | None) -> Any:
         return Control(login_id=login, how=how, entered_by_id=by, entered_at=at, since=since)
 
     for entry in log.order_by("pk").iterator():
@@ -38,12 +42,12 @@ def recover_logins(apps, _editor):
     Control.objects.bulk_create([*controls, *filter(None, typed.values())], batch_size=500)
 
 
-def recover_accounts(apps, _editor):
+def recover_accounts(apps: Any, _editor: Any) -> None:
     Step = apps.get_model("policies", "AccountStep")
     log = apps.get_model("office", "AuditEntry").objects.order_by("pk")
-    steps = []
+    steps: list[Any] = []
 
-    def step(kind, account, nif, by, at):
+    def step(kind: str, account: str, nif: str, by: int | None, at: datetime) -> None:
         steps.append(Step(kind=kind, account=account, nif=nif, entered_by_id=by, entered_at=at))
         if len(steps) >= 500:
             Step.objects.bulk_create(steps)

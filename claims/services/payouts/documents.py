@@ -104,8 +104,8 @@ def breakdown_document(transfer: Transfer, items: QuerySet[BatchItem]) -> pdf.Do
         *_tables(headers, rows, total, figures=3, widths=[11, 20, 11, 16, 15, 13, 14]),
         pdf.note(
             _(
-                "“Paid apart” is the rest of the indemnity: paid earlier, netted against deferred "
-                "premium, or due to a lender or another payee (general conditions 6 and 19)."
+                "“Paid apart” is the rest of the indemnity: paid earlier, netted against premium "
+                "owed, or due to a lender or another payee (general conditions 6 and 19)."
             )
         ),
     ]

@@ -70,7 +70,7 @@ def _paid_before_it_was_refunded(definitive: QuerySet[Adjustment]) -> Q:
         remesas=OuterRef("balance"), counts_on__lte=OuterRef("balance_due_on"), reversal=None
     )
     paid = timely.order_by().values("remesas").annotate(total=Sum("amount")).values("total")
-    enough = GreaterThanOrEqual(
+    enough: GreaterThanOrEqual = GreaterThanOrEqual(
         Coalesce(Subquery(paid), 0), Subquery(definitive.values("payable")[:1])
     )
     return Q(Exists(undone), enough)

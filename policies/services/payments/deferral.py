@@ -50,7 +50,7 @@ def defer_payment(
 
 def deferred_owed(application_ids: Iterable[int]) -> dict[int, int]:
     """The deferred premium still owed, for each application that owes any."""
-    owed = {}
+    owed: dict[int, int] = {}
     for chunk in chunks(application_ids):
         deferred = Application.objects.filter(DEFERRED, pk__in=chunk)
         owed |= premium_owed(deferred.values_list("pk", flat=True))
