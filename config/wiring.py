@@ -10,6 +10,7 @@ APPLICATIONS_CHANGING = ("claims.services.settlement.revisions:mark_settled_clai
 # Called in this order at the end of a correction, with its applications' keys, `today` and `by`.
 FACTS_CHANGED = (
     "policies.services.payments.cover:rework_cover",
+    "policies.services.payments.refunded:reclaim_refunded",
     "policies.services.cooperatives.reinstating:reinstate_paid",
     "claims.services.notices.following:follow_facts",
     "claims.services.actas.serving:void_outdated",
@@ -37,6 +38,12 @@ PAYMENT_REVERSED = ("policies.services.bank.queue:release",)
 
 # Called with a payment that has just been corrected, and the one recorded in its place.
 PAYMENT_CORRECTED = ("policies.services.bank.queue:relink",)
+
+# Called with a refund whose cash has already left, and the reversal that would recover that cash.
+REFUND_PAID_BEFORE = ("claims.services.payouts.recoveries:keep_refund",)
+
+# Each gives the keys of applications whose indemnity is known to be wrong, and must not be paid.
+WRONGLY_SETTLED = ("claims.services.books.holds:wrongly_settled",)
 
 # Each says whether any of some applications has a notice that keeps its remesa from withdrawal.
 NOTICES_STANDING = ("claims.services.notices.claims:has_live_notice",)

@@ -156,7 +156,7 @@ class Recovery(AppendOnly, Document):
         related_name="recoveries",
         verbose_name=_("reversal of a payment"),
     )
-    # Set when nobody paid anything in: the bank returned this refund, and the pool keeps it.
+    # Set when nobody paid anything in: the pool keeps this refund, such as one that came back.
     refund = models.ForeignKey(
         Refund,
         models.PROTECT,

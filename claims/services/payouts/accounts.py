@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from claims.models import Transfer
 from common.identifiers import clean_iban
 from common.money import Currency
+from common.wiring import wired
 from policies.models import Insured, Tomador
 from policies.services.bank.holds import InDoubt, in_doubt
 
@@ -26,6 +27,7 @@ class PayoutHold(TextChoices):
     """Why a payee who is owed money cannot be paid yet."""
 
     REVIEW = "review", _("The claim has changed since it was settled, and awaits a new settlement.")
+    BOOKS = "books", _("The check of the books found the claim wrongly settled.")
     UNPAID = "unpaid", _("The premium that it would refund is still owed, and must be set off.")
     DIFFERENCE = "difference", _("It waits until a difference in the same premium is collected.")
     DEBIT = "debit", _("The bank may have taken back the premium that it rests on.")
@@ -75,6 +77,11 @@ class AccountCheck:
     @cached_property
     def in_doubt(self) -> InDoubt:
         return in_doubt()
+
+    @cached_property
+    def wrongly_settled(self) -> set[int]:
+        """Applications' keys."""
+        return {pk for find in wired("WRONGLY_SETTLED") for pk in find()}
 
     def returned_transfer(self, recipient: Recipient) -> int | None:
         return self._returned.get(recipient.iban or recipient.nif)

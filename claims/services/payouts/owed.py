@@ -100,6 +100,8 @@ def mend_url(share: PayeeShare, check: AccountCheck) -> str:
         debits = check.in_doubt.refunds if share.refund_id else check.in_doubt.applications
         debit = debits[share.refund_id or share.application_id or 0]
         return reverse("policies:bank_line", args=[debit])
+    if share.hold == PayoutHold.BOOKS:
+        return reverse("claims:entitlement", args=[share.application_id])
     if share.hold == PayoutHold.UNPAID:
         return reverse("claims:set_off", args=[share.tomador_id])
     if share.hold == PayoutHold.DIFFERENCE:
@@ -121,7 +123,7 @@ def _suspects(owed: QuerySet[Claim], check: AccountCheck) -> list[int]:
         | Exists(Payee.objects.filter(application=OuterRef("application")))
     )
     claims = set(owed.filter(special).values_list("pk", flat=True))
-    for ids in chunks(check.in_doubt.applications):
+    for ids in chunks({*check.in_doubt.applications, *check.wrongly_settled}):
         claims.update(owed.filter(application__in=ids).values_list("pk", flat=True))
     for ids in chunks(list(owed.values_list("application__tomador", flat=True).distinct())):
         held = [pk for pk, recipient in tomador_recipients(ids).items() if check.hold(recipient)]
@@ -133,7 +135,7 @@ def _add(
     found: dict[object, HeldPayee], share: PayeeShare, currency: Currency, check: AccountCheck
 ) -> None:
     apart = (
-        share.hold in (PayoutHold.REVIEW, PayoutHold.TOO_LARGE)
+        share.hold in (PayoutHold.REVIEW, PayoutHold.BOOKS, PayoutHold.TOO_LARGE)
         or share.paid_to in Payee.Kind.values
     )
     key = (currency, share.tomador_id, share.paid_to, share.hold, apart and share.claim_id)

@@ -17,7 +17,7 @@ from common.errors import Refusal
 from common.formats import format_date, format_units
 from office.models import User
 from office.services import audit
-from policies.models import Reversal
+from policies.models import Refund, Reversal
 from policies.services.locks import lock_tomador, require_revision
 from policies.services.remesas.billing import issue
 from policies.services.sums import total
@@ -102,6 +102,14 @@ def undo_recovery(*, recovery: Recovery, today: date, by: User | None) -> Recove
     action = gettext_noop("Recovery of %(amount)s undone")
     whose = {"paid_to": recovery.paid_to, "name": recovery.name, "nif": recovery.nif}
     return _issue(source, action, -recovery.amount, on=today, by=by, undoes=recovery, **whose)
+
+
+def keep_refund(refund: Refund, reversal: Reversal, *, by: User | None) -> None:
+    """Pay a refund by recovering that much less. No cash moves."""
+    fields = {"reversal": reversal, "refund": refund, "amount": refund.amount}
+    issue(Recovery, refund, on=refund.booked_on, by=by, **fields)
+    refund.state = Refund.State.PAID
+    refund.save(update_fields=["state"])
 
 
 def _owner(source: Source) -> Any:

@@ -84,6 +84,8 @@ def claim_shares(ids: Collection[int], check: AccountCheck) -> list[PayeeShare]:
             hold = "" if paid_to == PaidTo.PREMIUM else check.hold(recipient, amount)
             if application in check.in_doubt.applications:
                 hold = PayoutHold.DEBIT
+            if application in check.wrongly_settled:
+                hold = PayoutHold.BOOKS
             debt = (pk, None, line, tomador, numbers.get(pk, 0) + 1, paid_to, settled, amount)
             shares.append(
                 PayeeShare(*debt, recipient, application, PayoutHold.REVIEW if changed else hold)

@@ -28,9 +28,13 @@ _LATE = (Refund.Reason.LATE,)
 def rework_cover(application_ids: Collection[int], *, today: date, by: User | None) -> None:
     """Put the money that waits for these applications to use. The first of `FACTS_CHANGED`."""
     for chunk in chunks(application_ids):
-        own = Application.objects.filter(pk__in=chunk).values("remesa")
-        apart = Adjustment.objects.filter(application__in=chunk).values("remesa")
-        rework_remesas(Remesa.objects.filter(pk__in=own.union(apart)), today=today, by=by)
+        rework_remesas(_billing(chunk), today=today, by=by)
+
+
+def _billing(application_ids: Collection[int]) -> QuerySet[Remesa]:
+    own = Application.objects.filter(pk__in=application_ids).values("remesa")
+    apart = Adjustment.objects.filter(application__in=application_ids).values("remesa")
+    return Remesa.objects.filter(pk__in=own.union(apart))
 
 
 def rework_remesas(
@@ -41,7 +45,7 @@ def rework_remesas(
     A refund that is not yet paid, and whose reason is in `reclaim`, counts as money on account.
     Too little pays nobody: only staff choose whom it pays.
     """
-    funded = _spendable(reclaim).filter(remesas=OuterRef("pk"))
+    funded = _spendable(_due(reclaim)).filter(remesas=OuterRef("pk"))
     for remesa in remesas.filter(Exists(funded)).order_by("tomador", "pk"):
         with correcting((), today=today, by=by):
             lock_tomador(remesa.tomador_id)
@@ -55,13 +59,13 @@ def rework_remesas(
 
 
 def days_overlooked(remesa_ids: Collection[int], among: Collection[int]) -> dict[int, date]:
-    """The payment days that `rework_remesas` would give to any of `among`. It only reads."""
+    """The payment days that a correction would give to any of `among`. It only reads."""
     days: dict[int, date] = {}
-    funded = _spendable(_LATE).filter(remesas=OuterRef("pk"))
+    funded = _spendable(_doubtful()).filter(remesas=OuterRef("pk"))
     for remesa in Remesa.objects.filter(Exists(funded), pk__in=remesa_ids):
         own = remesa.applications.filter(pk__in=among)
         waiting = own.filter(SENT | (LAPSED & ~displaced()))
-        if waiting.exists() and (enough := _enough(remesa, _LATE)):
+        if waiting.exists() and (enough := _enough(remesa, _due(_LATE)) or _with_refunded(remesa)):
             late = {pk for pk, last in last_days(remesa.line_id, waiting) if enough.day > last}
             days |= dict.fromkeys(set(waiting.values_list("pk", flat=True)) - late, enough.day)
         for clearing in remesa.clearings.filter(undone=False):
@@ -69,6 +73,19 @@ def days_overlooked(remesa_ids: Collection[int], among: Collection[int]) -> dict
                 paid = own.filter(clearing=clearing).values_list("pk", flat=True)
                 days |= dict.fromkeys(paid, earlier[0])
     return days
+
+
+def with_doubtful_refunds(application_ids: Collection[int]) -> list[Remesa]:
+    """Their remesas that have had a refund in cash which may not have been due."""
+    paid = _doubtful().filter(state=Refund.State.PAID, payment__remesas=OuterRef("pk"))
+    found = (_billing(chunk).filter(Exists(paid)) for chunk in chunks(application_ids))
+    return sorted(set().union(*found), key=lambda remesa: remesa.pk)
+
+
+def needed_after_all(remesa: Remesa) -> list[Payment]:
+    """The payments refunded in cash with which the remesa was paid in time."""
+    enough = _with_refunded(remesa)
+    return _refunded_in_cash(enough.funds) if enough else []
 
 
 def touched_by(remesas: Iterable[Remesa]) -> list[int]:
@@ -108,8 +125,26 @@ def _due(reasons: Collection[str]) -> QuerySet[Refund]:
     return Refund.objects.filter(state=Refund.State.DUE, reason__in=reasons)
 
 
-def _spendable(reclaim: Collection[str]) -> QuerySet[Payment]:
-    refunded = Exists(_due(reclaim).filter(payment=OuterRef("pk")))
+def _doubtful() -> QuerySet[Refund]:
+    """Refunds made for a voiding, or as an excess over a payment that has since been reversed."""
+    reversed_since = Payment.objects.filter(
+        remesas__payments=OuterRef("payment"),
+        entered_at__lte=OuterRef("entered_at"),
+        reversal__entered_at__gte=OuterRef("entered_at"),
+    )
+    standing = Refund.objects.filter(payment__isnull=False, payment__reversal=None)
+    return standing.exclude(state=Refund.State.CANCELLED).filter(
+        Q(reason=Refund.Reason.LATE) | Q(Exists(reversed_since), reason=Refund.Reason.EXCESS)
+    )
+
+
+def _refunded_in_cash(payments: list[Payment]) -> list[Payment]:
+    paid = _doubtful().filter(state=Refund.State.PAID)
+    return [payment for payment in payments if paid.filter(payment=payment).exists()]
+
+
+def _spendable(refunds: QuerySet[Refund]) -> QuerySet[Payment]:
+    refunded = Exists(refunds.filter(payment=OuterRef("pk")))
     return Payment.objects.filter(Q(unapplied__gt=0) | Q(refunded))
 
 
@@ -121,8 +156,14 @@ class _Enough(NamedTuple):
     remesas: list[Remesa]
 
 
-def _enough(remesa: Remesa, reclaim: Collection[str]) -> _Enough | None:
-    funds = list(_spendable(reclaim).filter(remesas=remesa).order_by("counts_on", "pk"))
+def _with_refunded(remesa: Remesa) -> _Enough | None:
+    enough = _enough(remesa, _doubtful())
+    return enough if enough and _refunded_in_cash(enough.funds) else None
+
+
+def _enough(remesa: Remesa, refunds: QuerySet[Refund]) -> _Enough | None:
+    """These `refunds` count as money on account."""
+    funds = list(_spendable(refunds).filter(remesas=remesa).order_by("counts_on", "pk"))
     # Remesas that wait on the same money stand or fall together.
     group = list(Remesa.objects.filter(payments__in=funds).distinct().order_by("pk"))
     void = Application.objects.filter(LAPSED, ~displaced(), remesa__in=group)
@@ -133,7 +174,7 @@ def _enough(remesa: Remesa, reclaim: Collection[str]) -> _Enough | None:
     waiting = [each for each in group if each.owed > 0 or each.pk in lapsed]
     funds = in_order(funds, waiting)
     for count, payment in enumerate(funds, 1):
-        held += payment.unapplied + total(_due(reclaim).filter(payment=payment))
+        held += payment.unapplied + total(refunds.filter(payment=payment))
         day = payment.day_for(waiting)
         timely = [price for pk, price in prices.items() if day <= last.get(pk, day)]
         if (timely or owed) and held >= owed + sum(timely):
@@ -145,7 +186,7 @@ def _revive(
     remesa: Remesa, reclaim: Collection[str], today: date, by: User | None
 ) -> list[Payment]:
     """Bill again what the money came in time for, if it is enough. Gives those it took back."""
-    if not (enough := _enough(remesa, reclaim)):
+    if not (enough := _enough(remesa, _due(reclaim))):
         return []
     day, funds, group = enough
     with correcting(touched_by(group), today=today, by=by), transaction.atomic():

@@ -52,6 +52,16 @@ class _Choice(NamedTuple):
     application_ids: list[int]
 
 
+class _Said(NamedTuple):
+    """What a payment is recorded with."""
+
+    paid_on: date
+    amount: int
+    executed_on: date | None
+    letter_on: date | None
+    transfer: bool
+
+
 def effect_of_reversing(payment: Payment) -> ReversalEffect:
     """Work out what reversing a payment would undo, changing nothing."""
     clearings = _clearings(payment)
@@ -107,24 +117,53 @@ def correct_payment(
         raise Refusal(
             _("Part of this payment has been refunded. Reverse it, and record the right one.")
         )
-    excess = payment.refunds.filter(state=Refund.State.DUE, reason=Refund.Reason.EXCESS).exists()
-    with correcting(touched_by(remesas), today=today, by=by):
-        choices = _choices(payment)
-        _take_off(payment, remesas, reason, today, by)
-        own = list(payment.remesas.exclude(pk__in=payment.credited).order_by("pk"))
-        new = record_payment(
-            remesas=own, paid_on=paid_on, amount=amount,
-            executed_on=executed_on, letter_on=letter_on, transfer=transfer,
-            refund_excess=excess and not payment.credited, note=payment.note, today=today, by=by,
-        )  # fmt: skip
-        if payment.credited and not debt_of(own).owed:
-            _credit_again(payment, new, today, by)
-            refund_rest(new, own, wanted=excess, by=by)
-        _make_good(remesas, choices, today, by)
-        for subject in (payment, new):
-            audit.record(by, _CORRECTED, subject, old=payment.reference, new=new.reference)
-        notify("PAYMENT_CORRECTED", payment, new, by=by)
+    said = _Said(paid_on, amount, executed_on, letter_on, transfer)
+    new = _replace({payment: said}, remesas, reason, today, by)[payment]
     new.refresh_from_db()
+    return new
+
+
+@transaction.atomic
+def record_again(
+    payments: list[Payment], *, reason: str, today: date, by: User | None
+) -> dict[Payment, Payment]:
+    """Reverse these payments and record each again as it was. Gives the new one for each."""
+    remesas = {remesa for payment in payments for remesa in _lock(payment)}
+    transfer = Payment.Method.TRANSFER
+    said = {
+        it: _Said(it.booked_on, it.amount, it.executed_on, it.letter_on, it.method == transfer)
+        for it in payments
+    }
+    return _replace(said, remesas, reason, today, by)
+
+
+def _replace(
+    said: dict[Payment, _Said], remesas: set[Remesa], reason: str, today: date, by: User | None
+) -> dict[Payment, Payment]:
+    due = Refund.objects.filter(state=Refund.State.DUE, reason=Refund.Reason.EXCESS)
+    excess = set(due.filter(payment__in=said).values_list("payment", flat=True))
+    with correcting(touched_by(remesas), today=today, by=by):
+        choices = [choice for old in said for choice in _choices(old)]
+        for old in said:
+            _take_off(old, remesas, reason, today, by)
+        again = {old: _record(old, said[old], old.pk in excess, today, by) for old in said}
+        _make_good(remesas, choices, today, by)
+        for old, new in again.items():
+            for subject in (old, new):
+                audit.record(by, _CORRECTED, subject, old=old.reference, new=new.reference)
+            notify("PAYMENT_CORRECTED", old, new, by=by)
+    return again
+
+
+def _record(old: Payment, said: _Said, excess: bool, today: date, by: User | None) -> Payment:
+    own = list(old.remesas.exclude(pk__in=old.credited).order_by("pk"))
+    new = record_payment(
+        remesas=own, **said._asdict(), refund_excess=excess and not old.credited,
+        note=old.note, today=today, by=by,
+    )  # fmt: skip
+    if old.credited and not debt_of(own).owed:
+        _credit_again(old, new, today, by)
+        refund_rest(new, own, wanted=excess, by=by)
     return new
 
 

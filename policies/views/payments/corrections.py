@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from office.access import allow, signed_in
 from office.models import Role
 from policies.forms.payments import PaymentCorrectionForm, ReasonForm, ReversalForm
-from policies.models import Application, Remesa
+from policies.models import Application, Remesa, Reversal
 from policies.services.payments.ending import end_unpaid, undo_ending
 from policies.services.payments.reversals import (
     correct_payment,
@@ -46,6 +46,7 @@ def reversal(request: HttpRequest, pk: int) -> HttpResponseBase:
         ReversalForm,
         lambda data: reverse_payment(payment=payment, today=today, by=signed_in(request), **data),
         always=True,
+        details=_also_reversed,
         title=_("Reverse payment %(payment)s") % {"payment": payment},
         done=_("The payment is reversed."),
         back=payment,
@@ -58,6 +59,11 @@ def reversal(request: HttpRequest, pk: int) -> HttpResponseBase:
             "confirm": _("Reverse the payment"),
         },
     )
+
+
+def _also_reversed(reversal: Reversal) -> dict[str, Any]:
+    later = Reversal.objects.filter(tomador=reversal.tomador_id, pk__gt=reversal.pk)
+    return {"reclaimed": list(later.filter(recoverable__gt=0).select_related("payment"))}
 
 
 @allow(Role.STAFF)

@@ -3,6 +3,8 @@
 from datetime import timedelta
 from decimal import Decimal
 
+from django.db.models import Q
+
 from policies.models import Application, CooperativeCover, Payment, Refund, Remesa
 from policies.services.cooperatives.ending import record_end
 from policies.services.cooperatives.signing import sign_definitive
@@ -82,7 +84,7 @@ def defer(campaign, bill):
 
 def enter(campaign, bill, day, amount):
     office, remesa = campaign.office, Remesa.objects.get(pk=bill.pk)
-    refunds = campaign.dice.random() < 0.3
+    refunds, earlier = campaign.dice.random() < 0.3, _payment_keys()
     office.do(
         lambda: record_payment(
             remesas=[remesa], paid_on=day, amount=amount, refund_excess=refunds, **office.now
@@ -93,19 +95,15 @@ def enter(campaign, bill, day, amount):
         ),
         statement=lambda: doors.pay_by_statement(office, remesa, day, amount),
     )  # fmt: skip
-    paid = Paid(day, amount, _last_payment())
+    paid = Paid(day, amount, min(_payment_keys() - earlier))
     bill.payments.append(paid)
     return paid
 
 
 def take_back(campaign, bill, paid):
-    if paid in bill.payments:
-        _reverse(campaign, bill, paid)
-        _enter_refunded_again(campaign, bill)
-
-
-def _reverse(campaign, bill, paid):
-    office, payment = campaign.office, Payment.objects.get(pk=paid.pk)
+    if paid not in bill.payments:
+        return
+    office, payment = campaign.office, _payment_of(bill, paid)
     office.do(
         lambda: reverse_payment(payment=payment, reason=doors.WHY, **office.now),
         Page("policies:reverse_payment", payment.pk, at=payment, reason=doors.WHY),
@@ -113,14 +111,15 @@ def _reverse(campaign, bill, paid):
     bill.payments.remove(paid)
 
 
-def _enter_refunded_again(campaign, bill):
-    """A payment refunded as an excess gives no cover until it is reversed and recorded anew."""
-    for paid in list(bill.payments):
-        is_refunded = Refund.objects.filter(payment=paid.pk, state="paid").exists()
-        if is_refunded and bill.paid_on and Remesa.objects.get(pk=bill.pk).state != "paid":
-            _reverse(campaign, bill, paid)
-            paid.pk = enter(campaign, bill, paid.day, paid.amount).pk
-            bill.payments[-1] = paid
+def _payment_of(bill, paid):
+    """The product records a refunded payment again, with a new key, if it is needed after all."""
+    alike = Payment.objects.filter(
+        remesas=bill.pk, booked_on=paid.day, amount=paid.amount, reversal=None, pk__gte=paid.pk
+    )
+    others = [each.pk for each in bill.payments if each is not paid]
+    payment = alike.exclude(pk__in=others).earliest("pk")
+    paid.pk = payment.pk
+    return payment
 
 
 def slips_in_hand(campaign):
@@ -151,7 +150,9 @@ def _mispay(campaign, kind, bill, to=None, day=None, amount=None):
 
     def correct():
         # Once some of it has been refunded, the screen asks for two steps.
-        if in_one_step and not Refund.objects.filter(payment=wrong.pk, payouts__isnull=False):
+        refunds = Refund.objects.filter(Q(state="paid") | Q(payouts__isnull=False))
+        stands = in_one_step and wrong in bill.payments
+        if stands and not refunds.filter(payment=_payment_of(bill, wrong)):
             return _restate(campaign, bill, wrong)
         if reverses_first:
             take_back(campaign, to, wrong)
@@ -163,7 +164,7 @@ def _mispay(campaign, kind, bill, to=None, day=None, amount=None):
 
 
 def _restate(campaign, bill, paid):
-    office, payment = campaign.office, Payment.objects.get(pk=paid.pk)
+    office, payment, earlier = campaign.office, _payment_of(bill, paid), _payment_keys()
     day, scale = campaign.slips[bill], campaign.rules.scale
     said = {"paid_on": day, "reason": doors.WHY}
     if (day, bill.amount) != (paid.day, paid.amount):
@@ -174,12 +175,12 @@ def _restate(campaign, bill, paid):
                 executed_on=None, amount=Decimal(bill.amount) / scale, **said,
             ),
         )  # fmt: skip
-        paid.day, paid.amount, paid.pk = day, bill.amount, _last_payment()
+        paid.day, paid.amount, paid.pk = day, bill.amount, min(_payment_keys() - earlier)
     del campaign.slips[bill]
 
 
-def _last_payment():
-    return Payment.objects.exclude(method="indemnity").latest("pk").pk
+def _payment_keys():
+    return set(Payment.objects.exclude(method="indemnity").values_list("pk", flat=True))
 
 
 @move(slips_in_hand, weight=3)

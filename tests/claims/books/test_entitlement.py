@@ -9,9 +9,10 @@ from django.core.management import call_command
 from django.db import transaction
 from django.urls import reverse
 
-from claims.models import Appraisal, Explanation, Notice, Transfer
+from claims.models import Appraisal, Explanation, Loss, Notice, Transfer
 from claims.services.books import check_books, differences, entitlement
 from claims.services.books.remedies import explain, work_out_again
+from claims.services.payouts.owed import held_payees
 from common.errors import Refusal
 from office.models import User
 from policies.models import Application, Clearing, Parcel, Remesa
@@ -182,3 +183,24 @@ def test_a_declaration_that_the_rules_refuse_can_be_explained(insure):
     assert [each.code for each in differences()] == ["unpriced"]
     explain(application=application, code="unpriced", detail="", reason="Pactado", by=None)
     assert differences() == []
+
+
+def test_a_claim_listed_as_wrongly_settled_is_not_paid_until_it_is_put_right(
+    insure, notify, appraise, prepare, approve, refused_in_english
+):
+    notices = [notify(each) for each in insure(invented.entry(0), invented.entry(1))]
+    for notice in notices:
+        appraise(notice, 4000)
+    call_command("settle", "girasol-1993", "--on", "1993-11-05")
+    batch, wrong = prepare(), notices[0].claim.application
+    Loss.objects.filter(notice=notices[0]).update(lost_kg=2000)
+    check_books(by=None)
+    (held,) = held_payees()
+    assert (held.hold, held.amount) == ("books", 108_000)
+    assert held.mend_url == reverse("claims:entitlement", args=[wrong.pk])
+    assert approve(batch, invented.TODAY).amount == 108_000
+    with pytest.raises(Refusal, match="All that is owed is held"):
+        prepare()
+    work_out_again(application=wrong, **NOW)
+    call_command("settle", "girasol-1993", "--on", "1993-11-06")
+    assert prepare().amount == 54_000
