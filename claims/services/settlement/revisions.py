@@ -1,5 +1,8 @@
 """Making a settled claim due again when its application changes."""
 
+from collections.abc import Collection
+from datetime import date
+
 from django.db import transaction
 from django.db.models import F, QuerySet
 
@@ -7,13 +10,22 @@ from claims.models import Claim
 from claims.models.claims import SETTLED
 from claims.services.locks import lock_claims, mark_changed
 from common.chunks import chunks
+from office.models import User
 from policies.models import Application
+from policies.services.cooperatives.ending import unperfected
 from tariffs.models import Line
 
 
 def mark_settled_claims(applications: QuerySet[Application]) -> None:
     """Make these applications' settled claims due. Called just before the applications change."""
     _mark(Claim.objects.filter(application__in=applications.values("pk")))
+
+
+def mark_unperfected(application_ids: Collection[int], *, today: date, by: User | None) -> None:
+    """Make due the settled claims of covers that now lack their balance. One of `FACTS_CHANGED`."""
+    for chunk in chunks(application_ids):
+        lacking = unperfected().filter(application__in=chunk)
+        _mark(Claim.objects.filter(application__in=lacking.values("application")))
 
 
 def mark_overlooked_claims(line: Line) -> None:

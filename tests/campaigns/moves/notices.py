@@ -8,6 +8,7 @@ from claims.models import Notice
 from claims.services.notices.corrections import correct_notice, withdraw_notice
 from claims.services.notices.harvests import record_harvest
 from claims.services.notices.rejections import reinstate
+from common.errors import Refusal
 from tests.campaigns import doors
 from tests.campaigns.methods import parcel_of
 from tests.campaigns.model.facts import Loss
@@ -41,6 +42,8 @@ def storm(campaign):
 def give(campaign, policy, plot, loss):
     campaign.method.notify(policy, plot, loss)
     loss.pk = campaign.method.notice_of(policy, plot, loss).pk
+    if loss.pk in [each.pk for each in plot.losses]:
+        raise Refusal("The screen takes a repeated notice as the one already given")
     plot.losses.append(loss)
 
 

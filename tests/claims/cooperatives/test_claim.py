@@ -23,6 +23,7 @@ from policies.models.cooperatives import GRAPE_YEARS
 from policies.models.declarations import AMOUNTS
 from policies.services.cooperatives.ending import record_end
 from policies.services.cooperatives.signing import sign_definitive, sign_provisional
+from policies.services.payments.reversals import reverse_payment
 from tariffs import rules
 from tariffs.services import drafts, opening
 from tests.support import cooperatives as coop
@@ -289,3 +290,18 @@ def test_a_cooperative_whose_loss_falls_before_cover_gets_nothing(claim):
     assert settle(claim) == 0
     withdraw_notice(notice=notice, reason="No hubo siniestro", **NOW)
     assert (settle(claim), stage_of(claim)) == (0, "withdrawn")
+
+
+def test_a_settled_claim_is_not_paid_while_its_balance_is_reversed(
+    claim, definitive_cover, pay, prepare
+):
+    appraise(claim)
+    sign(claim)
+    assert settle(claim) == 1_200_000
+    balance = definitive_cover.balance
+    reverse_payment(payment=balance.payments.get(), reason="Error", **NOW)
+    with pytest.raises(Refusal, match="All that is owed is held"):
+        prepare()
+    assert holds_on(Claim.objects.get(), AUTUMN) == ["provisional"]
+    pay(balance, on=date(1999, 4, 1))
+    assert settle(claim) == prepare().amount == 1_200_000
