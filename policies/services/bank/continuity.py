@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
+from common.business_days import next_business_day
 from common.formats import format_date
 from common.identifiers import format_iban
 from policies.models import BankPeriod
@@ -63,7 +64,8 @@ def _breaks_before(period: BankPeriod, known: list[BankPeriod]) -> Iterator[str]
     if earlier := [each for each in others if each.starts_on < day]:
         reached = min(max(each.ends_on for each in earlier), day - _DAY)
         expected = [each.balance_before(day) for each in earlier if each.ends_on >= reached]
-        if reached + _DAY < day:
+        is_quiet = period.opening in expected and next_business_day(reached) >= day
+        if reached + _DAY < day and not is_quiet:
             yield _(
                 "No statement covers %(first)s to %(last)s. Import those days: a payment that is "
                 "missed lets its policies be voided."

@@ -195,6 +195,17 @@ def test_balances_and_days_must_follow_on_in_any_order(run, desk, settings):
     assert "Pueden faltar movimientos" in preview.text
 
 
+def test_a_weekend_is_no_gap_while_the_balance_follows(run, settings):
+    def warnings(day, opening):
+        file = n43_file(period([movement(100, may(day))], opening=opening))
+        return " ".join(run(file, *["--dry-run"] * (day > 7))["warnings"])
+
+    settings.POOL_IBAN = POOL
+    assert warnings(7, 0) == warnings(10, 100) == ""
+    assert "08/05/1993 al 09/05/1993" in warnings(10, 150)
+    assert "08/05/1993 al 10/05/1993" in warnings(11, 100)
+
+
 def test_a_balance_with_no_sign_is_read_where_one_sign_balances(run, remesa):
     def unsigned(rows, both=False, **options):
         opening, *body, closing = period(rows, **options)
