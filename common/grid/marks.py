@@ -12,7 +12,6 @@ from common.grid.values import DAY_ZERO, Figure, Repeated, Unreadable, View
 
 MAX_CELLS = 40_000_000
 DAY_ZERO_1904 = date(1904, 1, 1)
-_HEADER_ROWS = 110
 _CHUNK_BYTES = 2**18
 _REMEMBERED_FIGURES = 4096
 
@@ -65,12 +64,7 @@ class Marks:
 
     def view(self) -> View:
         """Complete once the rows have been read. Hidden rows that are empty do not count."""
-        spans = {
-            (top, left): (bottom - top + 1, right - left + 1)
-            for top, left, bottom, right in self.merges
-            if top < _HEADER_ROWS
-        }
-        return View(spans, self._hidden_and_filled, self.hidden_columns, self.day_zero)
+        return View(self._hidden_and_filled, self.hidden_columns, self.day_zero)
 
     def _formatted(self, rows: Iterator[list[Any]]) -> Iterator[list[Any]]:
         marks = list(self._numbers)

@@ -3,7 +3,7 @@
 The cells are tuples, so none equals the bare number and each is quick to look up.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
 from typing import Any, NamedTuple
@@ -61,9 +61,8 @@ class Repeated(NamedTuple):
 
 
 class View(NamedTuple):
-    """Rows and columns count from 0. `spans` gives the height and width of the top rows' merges."""
+    """Rows and columns count from 0."""
 
-    spans: Mapping[tuple[int, int], tuple[int, int]] = {}
     hidden_rows: Sequence[range] = ()
     hidden_columns: Sequence[range] = ()
     day_zero: date = DAY_ZERO

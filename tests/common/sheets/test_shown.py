@@ -90,7 +90,6 @@ def test_merged_cells_repeat_but_kilos_count_once_and_hidden_ones_are_named(save
         (2, "a", "7", 900, 2), (3, "a", "7", None, 2), (5, "b", None, 5, None),
     ]  # fmt: skip
     assert sheet.problems == []
-    assert sheet.table.view.spans[0, 5] == (1, 2)
     of_rows, of_column = sheet.warnings
     assert (of_rows.row, of_column.field) == (3, "Parcela")
     assert "3, 6–7." in of_rows.message
