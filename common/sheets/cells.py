@@ -100,6 +100,7 @@ class CellReader(dict[Any, Any]):
         unit = ""
         if isinstance(cell, SHOWN):
             cell, unit = as_shown(cell, self.column, self._size)
+            self._refuse_if_at_odds(unit)
         column, text = self.column, cell_text(cell)
         if text[:1] in "'=" and self._is_text and (quoted := _PROTECTED_TEXT.fullmatch(text)):
             text = quoted[1] or quoted[2]
@@ -123,6 +124,14 @@ class CellReader(dict[Any, Any]):
             return column.answers[fold(text)]
         value = self._convert(text) if self._convert else text
         return self._checked(value) if isinstance(value, str) else value
+
+    def _refuse_if_at_odds(self, shown: str) -> None:
+        """A format is often left over from before the header was given another unit."""
+        if shown and self.stated and self._heading_factor not in (ONE, self._size(shown)):
+            message = _(
+                "The cell's format says “%(shown)s”, but its header says “%(unit)s”. Correct one."
+            )
+            raise ValueError(message % {"shown": shorten(shown), "unit": self.stated.text})
 
     def _checked(self, text: str) -> str:
         limit = self.column.max_length

@@ -37,6 +37,7 @@ class Column:
     Figures are converted to `unit`, such as "€/kg" or "%", which by default is the one in the
     header. `nicknames` name the column only where no header or alias does. `answers` are further
     words for yes and no. A column that `is_name` takes in the surnames beside it.
+    Beside one that `is_whole`, a column of shares under 100 % is asked about.
     """
 
     key: str
@@ -60,6 +61,7 @@ class Column:
     nicknames: Sequence[str] = ()
     answers: Mapping[str, bool] = field(default_factory=dict, hash=False)
     is_name: bool = False
+    is_whole: bool = False
 
     @property
     def measured_in(self) -> Unit | None:

@@ -18,6 +18,7 @@ from common.sheets.columns import Column
 from common.sheets.figures import readings
 from common.sheets.headers import Heading, Matcher, words
 from common.sheets.layout import Header, total_label
+from common.sheets.parts import name_words, parts_of
 from common.sheets.source import readable_rows
 from common.sheets.units import Unit, factor, factor_or_none, parse_unit, split_header
 
@@ -25,6 +26,13 @@ _ROWS_SURVEYED = 5000
 _STEM = 5
 _FOR_REFERENCE = frozenset({"anterior", "maximo", "maxima", "minimo", "minima", "medio", "total"})
 _CONTINUES = frozenset({"2", "3", "bis", "resto", "decimales", "centimos"})
+_SHARE = re.compile(
+    r"particip(?!aciones)|titularidad|copropie|aparcer|proindivis|cuota parte|^(%|porcentaje)$"
+    r"|(%|porcentaje|cuota|coef\w*) (part|prop\w*)\b|\b(part|prop\w*) %"
+)
+_FRACTION = re.compile(r"(\d+) ?/ ?(?!\1$)\d+")
+_SURNAME = re.compile(r"\b(apel|ape? ?[12]\b|cognom|abizen|surname)")
+_FULL_NAME_WORDS = 3
 _UNIT_IN_TITLE = re.compile(r"(?:\ben |\()([^,;:()]+?)(?=[,;:)]| y |\.?$)", re.IGNORECASE)
 
 
@@ -37,11 +45,18 @@ def settled_headings(header: Header, matcher: Matcher) -> tuple[list[Heading], l
     for heading in found:
         is_answered = matcher.is_chosen(heading.text)
         if not (heading.column or is_answered) and (question := survey.question(heading)):
-            problems.append(Problem(question, heading.text, header.number))
+            message = f"{question} {_how_to_answer(matcher)}"
+            problems.append(Problem(message, heading.text, header.number))
             headings.append(replace(heading, is_asked=True))
         elif heading.caption or heading.column or (is_answered and survey.holds_figures(heading)):
             headings.append(heading)
     return headings, problems
+
+
+def _how_to_answer(matcher: Matcher) -> str:
+    if matcher.takes_answers:
+        return _("Say what it is, or that it is to be ignored, or delete it.")
+    return _("Give it the template's header, or delete it, and upload the sheet again.")
 
 
 def changed_units(row: Sequence[Any], number: int, headings: Sequence[Heading]) -> list[Problem]:
@@ -108,20 +123,47 @@ class _Survey:
         if not heading.caption:
             if not self.holds_figures(heading) or self._counts_rows(heading):
                 return None
-            return (
-                _(
-                    "Column %(letter)s holds figures and has no header. Say what it is, or that it "
-                    "is to be ignored, or delete it."
-                )
-                % names
+            return _("Column %(letter)s holds figures and has no header.") % names
+        if self._holds_shares(heading):
+            message = _(
+                "Column %(letter)s, “%(text)s”, gives shares under 100 %%. Shares are not applied: "
+                "each row is insured for all its area, so that must be the member's own part."
             )
+            return message % names
+        if self._holds_surnames(heading):
+            return _("Column %(letter)s, “%(text)s”, seems to hold surnames.") % names
         for column in self._measured:
             if self._may_belong(heading, column):
                 return _(
                     "Column %(letter)s, “%(text)s”, looks like part of “%(header)s”, or like it in "
-                    "an unknown unit. Say what it is, or that it is to be ignored, or delete it."
+                    "an unknown unit."
                 ) % (names | {"header": column.header})
         return None
+
+    def _holds_shares(self, heading: Heading) -> bool:
+        said = " ".join(words(heading.caption))
+        if not (any(column.is_whole for column in self._measured) and _SHARE.search(said)):
+            return False
+        texts = set(self._texts(heading))
+        shares = {share for text in texts for share in readings(text) if share}
+        # A column of ones gives fractions, all whole.
+        partial = shares != {1} and any(share < 100 for share in shares)
+        return partial or any(map(_FRACTION.fullmatch, texts))
+
+    def _holds_surnames(self, heading: Heading) -> bool:
+        """Beside names too short to have their own, which a spouse's surnames would not be."""
+        named = (each for each in self._by_key.values() if each.column and each.column.is_name)
+        main, said = next(named, None), " ".join(words(heading.caption))
+        if not (main and main.column and _SURNAME.search(said)) or "nombre" in said:
+            return False
+        parts = [self._by_key.get(part.key) for part in parts_of(main.column)]
+        read = zip(*(self._texts(each) for each in (main, *parts) if each), strict=True)
+        short = [
+            len(name_words(" ".join(name))) < _FULL_NAME_WORDS
+            for name, other in zip(read, self._texts(heading), strict=True)
+            if other
+        ]
+        return sum(short) * 2 > len(short)
 
     def _may_belong(self, heading: Heading, column: Column) -> bool:
         name, unit = split_header(heading.caption)

@@ -91,6 +91,7 @@ class Matcher:
 
     def __init__(self, columns: Sequence[Column], mapping: HeaderMapping | None) -> None:
         self.columns = columns
+        self.takes_answers = mapping is not None
         self._all = with_parts(columns)
         by_key = {column.key: column for column in self._all}
         # A remembered mapping may name a column that this line does not have.

@@ -52,6 +52,8 @@ class _MendedTable:
 def apply_mends(sheet: Sheet, mends: Iterable[Mend]) -> None:
     """Call it before the rows are read."""
     if mends := list(mends):
+        # How the clerk writes decimals must not settle what the file's other figures mean.
+        sheet.unmended = _MendedTable(sheet.table, [mend._replace(text="") for mend in mends])
         sheet.mends, sheet.table = mends, _MendedTable(sheet.table, mends)
 
 

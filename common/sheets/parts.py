@@ -12,7 +12,11 @@ from common.sheets.units import ARE, CENTIARE, tidy
 from common.text import fold
 
 _SURNAMES = (
-    ("surnames", "Apellidos", ["Apellido", "Surnames", "Surname"]),
+    (
+        "surnames",
+        "Apellidos",
+        ["Apellido", "Apellidos asegurado", "Apellidos socio", "Surnames", "Surname"],
+    ),
     ("surname_1", "Apellido 1", ["Primer apellido", "1er apellido", "1º apellido", "Apellido 1º"]),
     ("surname_2", "Apellido 2", ["Segundo apellido", "2º apellido", "2do apellido", "Apellido 2º"]),
 )

@@ -18,7 +18,7 @@ from common.sheets.fields import Field
 from common.sheets.headers import HeaderMapping, Matcher
 from common.sheets.layout import find_header, is_decoration, says_only_total, total_label
 from common.sheets.shown import is_idle, unseen
-from common.sheets.source import MAX_BYTES, Source, open_tables, readable_rows
+from common.sheets.source import MAX_BYTES, Source, Table, open_tables, readable_rows
 
 MAX_ROWS = 1_000_000
 MAX_PROBLEMS = 100_000
@@ -71,6 +71,7 @@ class Sheet:
         self.total_rows: list[int] = []
         self.left_out: frozenset[int] = frozenset()  # Rows to pass over, by number.
         self.mends: Sequence[Any] = ()  # Set by `apply_mends`.
+        self.unmended: Table | None = None  # With the mended cells blank.
         # An upper bound, good for a progress bar, until the rows have been read.
         self.row_count = self.table.height - self.header_row
         self._width = max(len(header.cells), len(self._header.below))
@@ -282,7 +283,7 @@ class Sheet:
         places = [h.index for h in self.headings if h.column and h.column.kind in NUMERIC]
         marks: set[str] = set()
         stored_wholes = False
-        rows = islice(readable_rows(self.table), self.header_row, None)
+        rows = islice(readable_rows(self.unmended or self.table), self.header_row, None)
         while len(marks) < 2 and (batch := list(islice(rows, 20 * _BATCH_ROWS))):
             for cell in {row[at] for row in batch for at in places if at < len(row)}:
                 if not isinstance(cell, str) or cell.isdigit():

@@ -72,6 +72,7 @@ _PHRASES = [
         (r"(\btanto )?\bpor (cada )?(100|cien|ciento)\b(?! ?k).*", "%"),
         (r"(\btanto )?\bpor mil\b(?! ?k)", "‰"),
         (r"\bha ?[-−]1\b", "ha"),
+        (r"(/|\bpor |\by |\bal ) ?ano$", ""),
         (r"\bpor\b", "/"),
     )
 ]
@@ -84,6 +85,14 @@ _COMMENT = re.compile(
     r"|\d|(19|20)\d\d|sin|con|iva|total|real|net[oa]|brut[oa]|medi[oa]|aprox\w*"
     r"|sigpac|pac|catastr\w+|obligatori[oa]|opcional|previst[oa]|unitario|comercial|parcela"
     r"|importe|numero|decimales|si|no|hay|procede|ver|nota|secano|regadio"
+    r"|segun|dos|tres|cuatro|coma|punto|mercado|finca|explotacion"
+    r"|estimacion|requerid[oa]|m[ai][xn]im[oa]|socio|asegurado|agricultor|escritura|registro"
+)
+# An example, a limit, a season or a purpose, whose figures and “a” are no part of a unit.
+_ILLUSTRATION = re.compile(
+    r"\b(p\. ?ej|ej|(por )?ejemplo|m[áaí][xn](im[oa])?|min|hasta)\b[.: ]*\d[\d.,]*"
+    r"|\b(19|20)?\d\d[/-](19|20)?\d\d\b|\ba (elegir|asegurar|declarar)\b",
+    re.IGNORECASE,
 )
 _ASIDE = re.compile(r"\((.*?)\)|\[(.*?)\]")
 _WORD_START = re.compile(r"(?<![^\W_])[^\W_]|[€%‰$£₧@/]")
@@ -134,6 +143,7 @@ def split_header(text: str) -> tuple[str, Unit | None]:
 
 
 def _in_brackets(text: str) -> Unit | None:
+    text = _ILLUSTRATION.sub("", text).strip(" ,;")
     for unit in (parse_unit(text), parse_unit(text, among_words=True)):
         if unit.is_known:
             return unit

@@ -89,7 +89,7 @@ def _parcel_columns(book: rules.Book) -> list[Column]:
         ),
         Column(
             "area_ha", "Superficie (ha)", Kind.NUMBER, True, ["Hectáreas", "Sup. (ha)"],
-            min_value=0, shown_places=_places("area_ha"),
+            min_value=0, shown_places=_places("area_ha"), is_whole=True,
         ),
         Column(
             "yield_kg_ha", "Rendimiento (kg/ha)", Kind.NUMBER, True, ["Rto. (kg/ha)", "Rdto."],
