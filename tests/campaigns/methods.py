@@ -178,7 +178,7 @@ class Cooperative(Method):
         told |= {"estimated_kg": Decimal(300_000), "address": doors.ADDRESS}
         self.office.do(
             lambda: give_cooperative_notice(cover=cover, **told, **self.office.now),
-            Page("claims:cooperative_notice", cover.pk, channel="post", **told),
+            Page("claims:cooperative_notice", cover.pk, channel="post", phone="600000000", **told),
         )
 
     def appraise(self, policy, plot, findings, reason=""):

@@ -4,6 +4,7 @@ import re
 import traceback
 from collections import Counter
 from datetime import date
+from random import Random
 
 import time_machine
 from django.core.cache import cache
@@ -45,6 +46,7 @@ class Walk:
         with override_settings(**POOL), travel as clock, transaction.atomic():
             self.campaign = campaign = Campaign(self.seed, clock)
             self.log.append(f"{campaign.rules.code} in {campaign.currency}")
+            self.weights = _weights(Random(self.seed))
             if opening:
                 opening(self)
             for _number in range(campaign.dice.choice(LENGTHS) if moves is None else moves):
@@ -59,7 +61,7 @@ class Walk:
             return
         before = len(campaign.mistakes)
         # A weighted shuffle, so that only the moves before the one chosen look for candidates.
-        for name in sorted(MOVES, key=lambda name: dice.expovariate(MOVES[name].weight)):
+        for name in sorted(MOVES, key=lambda name: dice.expovariate(self.weights[name])):
             if self.attempt(name):
                 break
         if len(campaign.mistakes) > before and dice.random() < 0.2:
@@ -95,6 +97,14 @@ class Walk:
         if len(self.log) % self.books_every == 0:
             agreement.check_books()
         return accepted
+
+
+def _weights(dice):
+    """Each campaign favours some of the rare moves, so that they meet one another."""
+    return {
+        name: move.weight * (dice.choice([1, 1, 6]) if move.weight <= 1 else 1)
+        for name, move in MOVES.items()
+    }
 
 
 def _shown(value):

@@ -30,6 +30,7 @@ class PayoutHold(TextChoices):
     BOOKS = "books", _("The check of the books found the claim wrongly settled.")
     UNPAID = "unpaid", _("The premium that it would refund is still owed, and must be set off.")
     DIFFERENCE = "difference", _("It waits until a difference in the same premium is collected.")
+    RECOVERY = "recovery", _("It waits until an earlier refund of the same premium is recovered.")
     DEBIT = "debit", _("The bank may have taken back the premium that it rests on.")
     PENDING = "pending", _("A change of IBAN awaits confirmation.")
     MISSING = "missing", _("There is no IBAN.")

@@ -106,6 +106,8 @@ def mend_url(share: PayeeShare, check: AccountCheck) -> str:
         return reverse("claims:set_off", args=[share.tomador_id])
     if share.hold == PayoutHold.DIFFERENCE:
         return reverse("policies:account_statement", args=[share.tomador_id])
+    if share.hold == PayoutHold.RECOVERY:
+        return reverse("claims:to_recover")
     if share.hold == PayoutHold.RETURNED:
         return reverse("claims:transfer", args=[check.returned_transfer(share.recipient)])
     if share.claim_id and share.hold in (PayoutHold.REVIEW, PayoutHold.TOO_LARGE):

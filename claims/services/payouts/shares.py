@@ -18,9 +18,10 @@ from claims.models.claims import CHANGED, OWED
 from claims.services.payouts.accounts import AccountCheck, PayoutHold, Recipient, tomador_recipients
 from claims.services.payouts.balances import sums
 from claims.services.payouts.dues import dues
+from claims.services.payouts.recoveries import unrecovered_reversals
 from common.chunks import chunks
 from common.money import Currency
-from policies.models import Refund, Remesa
+from policies.models import Adjustment, Application, Refund, Remesa
 from policies.services.remesas.balances import billed_on, premium_balances, standing_for
 
 UNDER_REVIEW = CHANGED
@@ -101,6 +102,7 @@ def refund_shares(ids: Collection[int], check: AccountCheck) -> list[PayeeShare]
     numbers = _last_numbers("refund", ids)
     kept = sums(Recovery.objects.filter(refund__in=ids), "refund")
     holds = dict.fromkeys(_behind_a_difference(refunds), PayoutHold.DIFFERENCE)
+    holds |= dict.fromkeys(_behind_a_recovery(refunds), PayoutHold.RECOVERY)
     holds |= dict.fromkeys(_unfunded(refunds), PayoutHold.UNPAID)
     shares = []
     for pk, line, tomador, whole in rows:
@@ -127,6 +129,23 @@ def _behind_a_difference(refunds: QuerySet[Refund]) -> list[int]:
     )
     excess = refunds.filter(Exists(owing), reason=Refund.Reason.EXCESS)
     return list(excess.values_list("pk", flat=True))
+
+
+def _behind_a_recovery(refunds: QuerySet[Refund]) -> list[int]:
+    """The refunds for applications whose earlier refund, of a reversed payment, is still out."""
+    reversed_ = unrecovered_reversals().filter(tomador__in=refunds.values("tomador"))
+    if not (payments := list(reversed_.values_list("payment", flat=True))):
+        return []
+    paid = Remesa.objects.filter(payments__in=payments)
+    apart = Adjustment.objects.filter(remesa__in=paid).values("application")
+    same = Application.objects.filter(Q(remesa__in=paid) | Q(pk__in=apart))
+    remesas = Remesa.objects.filter(
+        Q(pk__in=paid)
+        | Q(pk__in=same.values("remesa"))
+        | Q(pk__in=Adjustment.objects.filter(application__in=same).values("remesa"))
+    )
+    behind = refunds.filter(Q(remesa__in=remesas) | Q(payment__remesas__in=remesas))
+    return list(behind.values_list("pk", flat=True))
 
 
 def _unfunded(refunds: QuerySet[Refund]) -> set[int]:

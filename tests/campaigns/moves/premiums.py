@@ -65,7 +65,7 @@ def declare_definitively(campaign, policy):
 
 
 def _deferrable(campaign):
-    bills = campaign.bills if campaign.rules.defers else []
+    bills = filter(campaign.is_free, campaign.bills) if campaign.rules.defers else []
     return [b for b in bills if not (b.deferred or b.payments or b in campaign.given_up)]
 
 

@@ -8,6 +8,7 @@ from django.urls import reverse
 
 from claims.models import Claim
 from claims.services.payouts.owed import held_payees
+from claims.services.payouts.recoveries import record_recovery
 from common.errors import Refusal
 from policies.models import Application, Payment, Refund, Remesa
 from policies.services.cooperatives.ending import lapses_after
@@ -220,3 +221,17 @@ def test_a_balance_refunded_on_a_mistaken_voiding_is_owed_but_not_late(
     assert lapses_after(definitive_cover) is None
     pay(definitive_cover.balance, on=invented.TODAY)
     assert lapses_after(definitive_cover) is None
+
+
+def test_nothing_is_refunded_while_an_earlier_refund_is_to_be_recovered(insure, pay, pay_out):
+    (application,), (other,) = insure(invented.entry(0)), insure(invented.entry(1))
+    twice = pay(application.remesa, amount=4770, refund_excess=True)
+    pay_out(on=invented.TODAY)
+    reversal = reverse_payment(payment=twice, reason="Repetido", **NOW)
+    resize(application, 5)
+    pay(application.remesa, amount=100, refund_excess=True)
+    pay(other.remesa, amount=30, refund_excess=True)
+    assert [(each.hold, each.amount) for each in held_payees()] == [("recovery", 2485)]
+    assert pay_out(on=invented.TODAY).amount == 30
+    record_recovery(source=reversal, amount=Decimal(4770), received_on=invented.TODAY, **NOW)
+    assert pay_out(on=invented.TODAY).amount == 2485
