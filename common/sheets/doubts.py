@@ -141,8 +141,7 @@ class _Survey:
         return None
 
     def _holds_shares(self, heading: Heading) -> bool:
-        said = " ".join(words(heading.caption))
-        if not (any(column.is_whole for column in self._measured) and _SHARE.search(said)):
+        if not (any(each.is_whole for each in self._measured) and names_shares(heading.caption)):
             return False
         texts = set(self._texts(heading))
         shares = {share for text in texts for share in readings(text) if share}
@@ -222,3 +221,8 @@ def _text(cell: Any) -> str:
 
 def _stems(said: Iterable[str]) -> set[str]:
     return {word[:_STEM] for word in said}
+
+
+def names_shares(header: str) -> bool:
+    """Whether a header speaks of the share that each member holds in a parcel."""
+    return bool(_SHARE.search(" ".join(words(header))))

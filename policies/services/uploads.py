@@ -14,6 +14,7 @@ from common.chunks import Progress
 from common.errors import Problem, Refusal, refuse_any
 from common.plain import plain
 from common.sheets import Sheet, read_sheet
+from common.sheets.doubts import names_shares
 from common.sheets.mends import Mend, apply_mends, mendable_cells
 from common.sheets.sound import import_sound
 from office.models import User
@@ -59,7 +60,8 @@ def check_again(*, upload: Upload, chosen: Mapping[str, str], today: date, by: U
             memory, _new = RememberedColumns.objects.get_or_create(
                 kind=upload.kind, tomador=upload.tomador
             )
-            memory.mapping |= corrected
+            # That one sheet's areas are already each member's part says nothing of the next's.
+            memory.mapping |= {t: key for t, key in corrected.items() if key or not names_shares(t)}
             memory.save()
         upload.mapping |= corrected
 

@@ -79,7 +79,7 @@ POLICIES = [
     (POOL, "cover", "cancel_cooperative_cover cooperative_cover_end"),
     (POOL, None, """tomadores new_tomador ibans bank_statements upload_statement bank_lines
         bank_queue bank_accounts answer_bank_account"""),
-    (POOL, "tomador", "new_clerk set_off"),
+    (POOL, "tomador", "new_clerk"),
     (POOL, "line", "new_individual measure_draft"),
     (POOL, "individual", "send_policy"),
     (POOL, "iban_change", "decide_iban"),
@@ -100,6 +100,7 @@ POLICIES = [
 ]  # fmt: skip
 
 CLAIMS = [
+    (POOL, "tomador", "set_off"),
     (SIGNED_IN, None, "claims notices search"),
     (DESKS, None, "choose_colectivo settlements print_statements transfers"),
     (POOL, "by_tomador", "export_dashboard"),

@@ -21,7 +21,7 @@ from policies.models import BankLine, BankPeriod, BankStatement, Remesa
 from policies.services.bank.accounts import Accounts, Ownership
 from policies.services.bank.certainty import quoted_remesas
 from policies.services.bank.debits import Credits, sort_debits, unexplained_debits
-from policies.services.bank.matching import Doubts, lock_quoted, match_credits
+from policies.services.bank.matching import CreditChecks, lock_quoted, match_credits
 from policies.services.bank.reading import read_lines, read_periods
 
 State = BankLine.State
@@ -58,7 +58,7 @@ def preview(data: bytes, *, today: date) -> list[BankLine]:
     lines, _pairs = _sorted_out(data)
     credits = [line for line in _queued(lines) if not line.is_debit]
     debits = [*(line for line in _queued(lines) if line.is_debit), *unexplained_debits()]
-    doubts = Doubts(credits, debits, today)
+    doubts = CreditChecks(credits, debits, today)
     paid: set[Remesa] = set()
     for line in credits:
         remesas = quoted_remesas(line)

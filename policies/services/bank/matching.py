@@ -15,7 +15,7 @@ from policies.services.bank.suggestions import OpenRemesas
 from policies.services.locks import lock_tomadores
 
 
-class Doubts:
+class CreditChecks:
     """Says why each of some credits must wait, given the debits that are unexplained."""
 
     def __init__(self, credits: list[BankLine], debits: Iterable[BankLine], today: date) -> None:
@@ -38,7 +38,7 @@ def match_credits(
 ) -> None:
     """Pay with the queued credits that are beyond doubt. Call it in a transaction."""
     lock_quoted(credits)
-    doubts, reasons = Doubts(credits, waiting_debits(), today), []
+    doubts, reasons = CreditChecks(credits, waiting_debits(), today), []
     for done, line in enumerate(credits, 1):
         remesas = quoted_remesas(line)
         if doubt := doubts.about(line, remesas):
