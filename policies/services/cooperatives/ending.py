@@ -3,9 +3,7 @@
 from datetime import date, timedelta
 
 from django.db import transaction
-from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery, Sum
-from django.db.models.functions import Coalesce
-from django.db.models.lookups import GreaterThanOrEqual
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
@@ -19,10 +17,10 @@ from policies.models import (
     Application,
     Clearing,
     CooperativeCover,
-    Payment,
     Refund,
     Remesa,
 )
+from policies.services.cooperatives.balance import was_paid_in_time
 from policies.services.cooperatives.drafts import locked
 from policies.services.cooperatives.signing import (
     definitive_due_on,
@@ -57,23 +55,16 @@ def unperfected() -> QuerySet[CooperativeCover]:
         remesa=OuterRef("balance"), undone=False, paid_on__gt=OuterRef("balance_due_on")
     )
     unpaid = Q(Exists(definitive)) & (Q(balance__owed__gt=0) | Q(Exists(late)))
-    unpaid &= ~_paid_before_it_was_refunded(definitive)
     in_force = CooperativeCover.objects.filter(application__state=Application.State.IN_FORCE)
+    unpaid &= ~Q(pk__in=_paid_before_it_was_refunded(in_force.filter(unpaid)))
     return in_force.filter(Q(definitive_on=None) | unpaid)
 
 
-def _paid_before_it_was_refunded(definitive: QuerySet[Adjustment]) -> Q:
+def _paid_before_it_was_refunded(covers: QuerySet[CooperativeCover]) -> list[int]:
     """A balance that went back while the contract was wrongly ended is owed, but was not late."""
     reasons = (Adjustment.Reason.VOIDED, Adjustment.Reason.CANCELLATION)
     undone = Adjustment.objects.filter(remesa=OuterRef("balance"), reason__in=reasons)
-    timely = Payment.objects.filter(
-        remesas=OuterRef("balance"), counts_on__lte=OuterRef("balance_due_on"), reversal=None
-    )
-    paid = timely.order_by().values("remesas").annotate(total=Sum("amount")).values("total")
-    enough: GreaterThanOrEqual = GreaterThanOrEqual(
-        Coalesce(Subquery(paid), 0), Subquery(definitive.values("payable")[:1])
-    )
-    return Q(Exists(undone), enough)
+    return [cover.pk for cover in covers.filter(Exists(undone)) if was_paid_in_time(cover)]
 
 
 def lapses_after(cover: CooperativeCover) -> date | None:

@@ -14,7 +14,6 @@ from office.models import User
 from office.services import audit, deadlines
 from policies.models import (
     Adjustment,
-    Allocation,
     Application,
     CooperativeCover,
     Payment,
@@ -22,6 +21,7 @@ from policies.models import (
     Remesa,
 )
 from policies.models.declarations import AMOUNTS
+from policies.services.cooperatives.balance import was_paid_in_time
 from policies.services.cooperatives.drafts import locked
 from policies.services.cooperatives.ending import lapses_after, unperfected
 from policies.services.declarations.corrections import correcting
@@ -30,7 +30,6 @@ from policies.services.declarations.pricing import raise_revision
 from policies.services.declarations.rivals import discard_rival_drafts, displaced
 from policies.services.payments.billed_apart import set_off
 from policies.services.payments.cover import rework_cover, take_back_refunds
-from policies.services.sums import total
 
 _LAPSES = gettext_lazy("To be cancelled without a balance and a definitive declaration dated by")
 
@@ -54,7 +53,7 @@ def cancelled_though_paid(application_ids: Collection[int]) -> dict[int, Coopera
     return {
         cover.application_id: cover
         for cover in covers.exclude(cancelled_on=None).order_by("pk")
-        if _was_paid_in_time(cover) and not _is_displaced(cover)
+        if was_paid_in_time(cover) and not _is_displaced(cover)
     }
 
 
@@ -77,15 +76,6 @@ def _is_displaced(cover: CooperativeCover) -> bool:
 def _payments(cover: CooperativeCover) -> QuerySet[Payment]:
     paid = Payment.objects.filter(remesas=cover.balance_id or 0)
     return paid.exclude(state=Payment.State.REVERSED)
-
-
-def _was_paid_in_time(cover: CooperativeCover) -> bool:
-    timely = _payments(cover).filter(counts_on__lte=cover.balance_due_on or date.max)
-    billed = Adjustment.objects.filter(remesa=cover.balance, reason=Adjustment.Reason.DEFINITIVE)
-    elsewhere = Allocation.objects.filter(payment__in=timely).exclude(
-        clearing__remesa=cover.balance
-    )
-    return total(timely) - total(elsewhere) >= total(billed, "payable") > 0
 
 
 def _reinstate(cover: CooperativeCover, today: date, by: User | None) -> None:

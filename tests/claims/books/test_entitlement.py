@@ -15,7 +15,7 @@ from claims.services.books.remedies import explain, work_out_again
 from claims.services.payouts.owed import held_payees
 from common.errors import Refusal
 from office.models import User
-from policies.models import Application, Clearing, Parcel, Remesa
+from policies.models import Application, Clearing, Parcel, Refund, Remesa
 from tariffs.models import Line
 from tests.support import invented
 from tests.support.whole_office import our_models
@@ -23,12 +23,14 @@ from tests.support.whole_office import our_models
 BACKUP = Path(__file__).parent / "stored" / "office.zip"
 NOW = {"today": invented.TODAY, "by": None}
 DECEMBER = date(1993, 12, 1)
+COOPERATIVE = 13
 # By member: the kind, what the facts give, and what the release left.
 WRONG = {
     1: [("overpaid", "0", "60000")],
     5: [("repeated", "108000", "216000")],
     10: [("overpaid", "0", "60000")],
     12: [("uncovered", "0", "0"), ("underpaid", "108000", "0")],
+    13: [("uncovered", "0", "0")],
     17: [("unpaid_refund", "0", "42930")],
     18: [("netted", "100", "4770")],
     19: [("payee_overpaid", "0", "100000"), ("payee_unpaid", "108000", "8000")],
@@ -36,8 +38,12 @@ WRONG = {
 }
 
 
+def nif_of(member):
+    return invented.company_nif(member) if member == COOPERATIVE else invented.nif(member)
+
+
 def of_member(number):
-    return Application.objects.filter(nif=invented.nif(number)).latest("pk")
+    return Application.objects.filter(nif=nif_of(number)).latest("pk")
 
 
 def all_rows():
@@ -71,7 +77,7 @@ def test_what_the_release_got_wrong_is_listed_and_staff_put_it_right(
     found = {}
     for row in rows:
         found.setdefault(row["nif"], []).append((row["code"], row["expected"], row["found"]))
-    assert found == {invented.nif(member): cases for member, cases in WRONG.items()}
+    assert found == {nif_of(member): cases for member, cases in WRONG.items()}
 
     client.force_login(User.objects.get(role="staff"))
     page = client.get(check_books(by=None).get_absolute_url()).text
@@ -79,12 +85,16 @@ def test_what_the_release_got_wrong_is_listed_and_staff_put_it_right(
     why = client.get(reverse("claims:entitlement", args=[of_member(10).pk])).text
     assert "12/08/1987" in why
     transfers = list(Transfer.objects.values())
-    for member in (1, 10, 12, 18, 19, 20):
+    for member in (1, 10, 12, 13, 18, 19, 20):
         url = reverse("claims:entitlement", args=[of_member(member).pk])
         rework = reverse("claims:work_out_again", args=[of_member(member).pk])
         assert rework in client.get(url).text
         confirm(client, rework)
         assert rework not in client.get(url).text
+    revived = of_member(COOPERATIVE)
+    assert (revived.state, revived.cover_from) == ("in_force", date(1999, 3, 10))
+    assert not Remesa.objects.filter(tomador=revived.tomador).exclude(owed=0).exists()
+    assert not Refund.objects.filter(tomador=revived.tomador, state="due").exists()
 
     with transaction.atomic():
         assert_suspicions_can_be_explained(client)
@@ -100,7 +110,7 @@ def test_what_the_release_got_wrong_is_listed_and_staff_put_it_right(
         call_command("settle", line.code, "--on", "1993-12-01")
     assert differences() == []
     assert list(Transfer.objects.values()) == transfers
-    claims = {member: of_member(member).claim for member in WRONG.keys() - {17}}
+    claims = {member: of_member(member).claim for member in WRONG.keys() - {13, 17}}
     assert {n: (c.settled, c.recoverable, c.unpaid) for n, c in claims.items()} == {
         1: (0, 60_000, 0),
         5: (108_000, 108_000, 0),

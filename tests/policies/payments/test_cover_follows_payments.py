@@ -16,7 +16,7 @@ from policies.services.cooperatives.reinstating import reinstate_cover
 from policies.services.cooperatives.signing import sign_definitive
 from policies.services.declarations.corrections import preview
 from policies.services.payments.ending import end_unpaid
-from policies.services.payments.on_account import pay_chosen
+from policies.services.payments.on_account import apply_credit, pay_chosen
 from policies.services.payments.reversals import correct_payment, reverse_payment
 from policies.services.payments.sweep import void_overdue
 from tests.support.cooperatives import books, fresh
@@ -203,6 +203,19 @@ def test_a_balance_mistyped_as_late_is_corrected_after_cancelling(provisional_co
     assert (covers()[0][0], refunds()) == ("in_force", [])
     assert not Remesa.objects.exclude(owed=0).exists()
     assert not Payment.objects.exclude(unapplied=0).exists()
+
+
+@pytest.mark.parametrize("day_is_stored", [True, False])
+def test_a_credit_put_toward_the_balance_late_is_late(provisional_cover, pay, day_is_stored):
+    credit = pay(provisional_cover.application.remesa, amount=164_000, on=date(1999, 3, 20))
+    balance = sign_definitive(cover=provisional_cover, signed_on=date(1999, 4, 1), **NOW)
+    apply_credit(payment=credit, remesa=balance, on=date(1999, 4, 20), **NOW)
+    if not day_is_stored:
+        Payment.objects.update(credit_days=None)
+    for _again in range(2):
+        cancel_cover(cover=provisional_cover, **NOW)
+        assert (covers()[0][0], sorted(refunds())) == ("cancelled", [50_000, 164_000])
+        reinstate_cover(cover=provisional_cover, **NOW)
 
 
 def test_staff_undo_a_cancellation_to_enter_a_timely_declaration(provisional_cover):

@@ -39,6 +39,8 @@ from claims.services.payouts.preparing import prepare_batch
 from config.backup.save import save_backup
 from office.models import User
 from policies.models import Application
+from policies.services.cooperatives.ending import cancel_overdue
+from policies.services.cooperatives.signing import sign_definitive, sign_provisional
 from policies.services.declarations import declare
 from policies.services.deferral import defer_payment
 from policies.services.endorsements.corrections import correct_error
@@ -49,7 +51,7 @@ from policies.services.reversals import reverse_payment
 from policies.services.voiding import void_unpaid
 from tariffs.models import Line, LineVersion
 from tariffs.services.loading import load_line, store_rates
-from tests.support import invented
+from tests.support import cooperatives, invented
 from tests.support.fixtures.payouts import account, add_payee, give_account
 from tests.support.sheet_commands import command, import_appraisals, saved_as_csv
 
@@ -178,6 +180,18 @@ def the_first_of_two_payments_reversed(member=12):
     settle(application)
 
 
+def a_cooperative_cancelled_though_paid(member=13):
+    """Its balance of 164,000 is reversed to mend a typo, and the night's job cancels it."""
+    give_account(tomador := invented.tomador(member), member + 1)
+    cover = cooperatives.draft(load_line("cooperativas-navarra-1999"), tomador)
+    for sign, day in ((sign_provisional, date(1999, 3, 8)), (sign_definitive, date(1999, 4, 1))):
+        remesa = sign(cover=cover, signed_on=day, **NOW)
+        payment = record_payment(remesas=[remesa], paid_on=day, **NOW)
+    reverse_payment(payment=payment, reason="Errata", **NOW)
+    assert cancel_overdue(today=date(1999, 6, 15)) == 1
+    record_payment(remesas=[remesa], paid_on=day, amount=164_000, **NOW)
+
+
 def a_rise_refunded_unpaid(member=17):
     application = insure(member)
     for area in (100, 10):
@@ -254,6 +268,7 @@ def store():
         hail_in_the_waiting_period, a_date_mended_in_the_sheet, a_notice_after_the_harvest,
         the_first_of_two_payments_reversed, a_rise_refunded_unpaid, a_loan_repaid_twice,
         a_lender_passed_over, a_deferred_premium_taken_twice, sound_applications,
+        a_cooperative_cancelled_though_paid,
     ):  # fmt: skip
         case()
     assert check_books(by=None).differences == 0, "the release sees nothing wrong"
