@@ -4,6 +4,7 @@ from collections.abc import Collection
 from datetime import date
 
 from django.db import transaction
+from django.utils.timezone import localdate
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, gettext_noop
 
@@ -43,7 +44,6 @@ def rejection_day(notice: Notice, terms: rules.Terms) -> date | None:
     return rules.deadline_day(terms, rules.DeadlineKind.REJECTION, known_on) if known_on else None
 
 
-@transaction.atomic
 def reject(
     *,
     notice: Notice,
@@ -59,7 +59,29 @@ def reject(
 
     It also confirms a rejection whose ground has gone, which is then a decision of staff.
     """
-    notice = locked(notice)
+    with correcting([notice.claim.application_id], today=today, by=by):
+        notice = locked(notice)
+        _refuse_rejecting(notice)
+        too_soon = _("It cannot be before the ground was known, on %(day)s.")
+        refuse_any(
+            in_future(today, ground_known_on=ground_known_on, rejected_on=rejected_on)
+            + before_notice(notice.notified_on, ground_known_on=ground_known_on)
+            + before(ground_known_on, too_soon, rejected_on=rejected_on)
+            + ([] if ground in GROUNDS else [Problem(_("Choose the ground."), "ground")])
+            + reason_missing(reason)
+        )
+        notice.state, notice.rejection_ground = Notice.State.REJECTED, ground
+        notice.rejection_reason, notice.rejection_article = reason, article
+        notice.ground_known_on, notice.rejected_on = ground_known_on, rejected_on
+        notice.rejection_limit, notice.review, notice.reinstated = None, "", False
+        notice.save()
+        mark_changed([notice.claim_id])
+        deadlines.refresh(Claim, [notice.claim_id])
+        audit.record(by, gettext_noop("Rejected the notice: %(reason)s"), notice, reason=reason)
+    return notice
+
+
+def _refuse_rejecting(notice: Notice) -> None:
     refuse_withdrawn(notice)
     if not awaits_review(notice):
         if notice.state == Notice.State.REJECTED:
@@ -69,30 +91,22 @@ def reject(
     signed = appraisal and appraisal.agreement != Appraisal.Agreement.PENDING
     if signed and notice.state == Notice.State.APPRAISED:
         raise Refusal(_("This loss is in a signed acta, so its notice can no longer be rejected."))
-    too_soon = _("It cannot be before the ground was known, on %(day)s.")
-    refuse_any(
-        in_future(today, ground_known_on=ground_known_on, rejected_on=rejected_on)
-        + before_notice(notice.notified_on, ground_known_on=ground_known_on)
-        + before(ground_known_on, too_soon, rejected_on=rejected_on)
-        + ([] if ground in GROUNDS else [Problem(_("Choose the ground."), "ground")])
-        + reason_missing(reason)
-    )
-    notice.state, notice.rejection_ground = Notice.State.REJECTED, ground
-    notice.rejection_reason, notice.rejection_article = reason, article
-    notice.ground_known_on, notice.rejected_on = ground_known_on, rejected_on
-    notice.rejection_limit, notice.review, notice.reinstated = None, "", False
-    notice.save()
-    mark_changed([notice.claim_id])
-    deadlines.refresh(Claim, [notice.claim_id])
-    audit.record(by, gettext_noop("Rejected the notice: %(reason)s"), notice, reason=reason)
-    return notice
 
 
-@transaction.atomic
 def reinstate(
-    *, notice: Notice, reason: str, impeded_until: date | None = None, by: User | None
+    *,
+    notice: Notice,
+    reason: str,
+    impeded_until: date | None = None,
+    today: date | None = None,
+    by: User | None,
 ) -> Notice:
     """Take back a rejection. The indemnity still counts only what falls within the cover."""
+    with correcting([notice.claim.application_id], today=today or localdate(), by=by):
+        return _reinstate(notice, reason, impeded_until, by)
+
+
+def _reinstate(notice: Notice, reason: str, impeded_until: date | None, by: User | None) -> Notice:
     notice = locked(notice)
     terms = notice.claim.application.version.terms
     if notice.state != Notice.State.REJECTED:
@@ -133,7 +147,7 @@ def reinstate_many(
         if not (notices := list(waiting.order_by("pk"))):
             raise Refusal(_("No rejection awaits review."))
         for notice in notices:
-            reinstate(notice=notice, reason=reason, by=by)
+            _reinstate(notice, reason, None, by)
     return len(notices)
 
 

@@ -22,6 +22,7 @@ from common.pdf import pdf_response
 from office.access import EVERYONE, allow, signed_in
 from office.models import Role
 from office.pages import form_page
+from policies.views.declarations.confirming import confirming_page
 from tariffs.wording import article
 
 # A storm at midnight, or a slip of memory, puts one loss on two days.
@@ -43,9 +44,10 @@ def _notice(request: HttpRequest, pk: int) -> Notice:
 def _form(
     request: HttpRequest, notice: Notice, form: Any, service: Callable[..., object], **page: Any
 ) -> HttpResponseBase:
-    """`page["dated"]` hands the service today's date."""
+    """`page["dated"]` hands the service today's date, and `page["corrects"]` previews it."""
     given = {"today": timezone.localdate()} if page.pop("dated", False) else {}
-    return form_page(
+    show: Any = confirming_page if page.pop("corrects", False) else form_page
+    return show(
         request,
         form,
         lambda data: service(notice=notice, by=signed_in(request), **data | given),
@@ -145,6 +147,7 @@ def reject(request: HttpRequest, pk: int) -> HttpResponseBase:
         forms.RejectionForm,
         rejections.reject,
         dated=True,
+        corrects=True,
         title=title,
         submit=title,
         done=_("The notice is rejected. Send the insured its letter."),
@@ -164,6 +167,8 @@ def reinstate(request: HttpRequest, pk: int) -> HttpResponseBase:
         _notice(request, pk),
         forms.ReinstatementForm,
         rejections.reinstate,
+        dated=True,
+        corrects=True,
         title=_("Reinstate the notice"),
         intro=_("It goes to the adjuster. A loss that is out of cover still earns no indemnity."),
         done=_("The notice is reinstated."),

@@ -15,6 +15,7 @@ from claims.views.fieldwork import assignment, visits
 from claims.views.notices import giving, lists, storms
 from claims.views.notices import pages as notices
 from claims.views.overview import claim as claim_page
+from office.models import Message
 from office.navigation import sections_for
 from policies.models import Insured, Parcel, Payment
 from tests.support import invented
@@ -216,16 +217,26 @@ def test_in_a_running_campaign_a_clerks_notice_is_of_today(client, members, cler
     assert "a más tardar el 27/07/1993" in paper
 
 
-def test_staff_reject_with_a_letter_and_reinstate(client, members, notify, staff):
+def test_staff_reject_with_a_letter_and_reinstate(client, members, notify, staff, clerk):
     notice = notify(members[0])
     client.force_login(staff)
+
+    def confirmed(name, sent, state_until_then):
+        told = Message.objects.filter(user=clerk)
+        count, shown = told.count(), client.post(url(name, notice.pk), sent)
+        assert (Notice.objects.get().state, told.count()) == (state_until_then, count)
+        sent |= {"confirm": shown.context["seal"]}
+        page = text(client.post(url(name, notice.pk), sent, follow=True))
+        assert told.count() == count + 1
+        return page
+
     days = {"ground_known_on": "14/07/1993", "rejected_on": "25/07/1993"}
     sent = days | {"ground": "no_loss", "reason": "Sin <b>huella</b>"}
-    page = text(client.post(url("reject_notice", notice.pk), sent, follow=True))
+    page = confirmed("reject_notice", sent, "open")
     assert "plazo ya vencido" in page
     assert "<b>huella" not in page
     assert "Sin <b>huella</b>" in printed(client.get(url("rejection_letter", notice.pk)))[0]
-    client.post(url("reinstate_notice", notice.pk), {"reason": "Error"})
+    confirmed("reinstate_notice", {"reason": "Error"}, "rejected")
     assert client.get(url("rejection_letter", notice.pk)).status_code == 404
 
 
