@@ -1,25 +1,54 @@
 """The declaration that the insured signs."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from copy import copy
 
 from django.utils.translation import gettext as _
 from reportlab.lib.units import mm
 from reportlab.platypus import CondPageBreak
 
 from common import pdf
+from common.chunks import chunks
+from common.formats import format_date, format_units
 from policies.methods import policy_method
 from policies.models import Application
+from policies.services.cooperatives.signing import sum_on_account
 from policies.services.documents import parts
 from policies.services.documents.cover_wording import how_cover_starts
 from policies.services.documents.receipts import breakdown, is_provisional
+from policies.services.documents.sent_amounts import Amounts, signed_amounts
 
 
 def declaration(application: Application) -> pdf.Document:
-    """As it was signed, whatever endorsements came later."""
+    """As it was signed, whatever endorsements or single receipt came later."""
+    return next(declarations([application]))
+
+
+def declarations(applications: Iterable[Application]) -> Iterator[pdf.Document]:
+    """`declaration` for many, in a few queries for each 500."""
+    for chunk in chunks(applications, 500):
+        amounts = signed_amounts(Application.objects.filter(pk__in=[each.pk for each in chunk]))
+        yield from (_document(each, amounts[each.pk]) for each in chunk)
+
+
+def _document(application: Application, amounts: Amounts) -> pdf.Document:
     first = next(iter(parts.endorsements(application)), None)
-    application = parts.as_issued(application, first)
-    blocks = [*parts.edition(application, first), *_blocks(application)]
+    application = copy(parts.as_issued(application, first))
+    vars(application).update(amounts)
+    blocks = [*parts.edition(application, first), *_definitive(application), *_blocks(application)]
     return parts.document(_("Declaration of insurance"), application, blocks)
+
+
+def _definitive(application: Application) -> Iterator[pdf.Block]:
+    """A cooperative signs twice, and its second declaration says what it replaces."""
+    if (cover := parts.cooperative_cover(application)) and cover.definitive_on:
+        text = _(
+            "Definitive declaration of %(day)s. It replaces the provisional one of %(first)s, "
+            "which billed %(amount)s on account."
+        )
+        amount = format_units(sum_on_account(application.version.terms), application.currency)
+        day, first = format_date(cover.definitive_on), format_date(application.signed_on)
+        yield pdf.notice(text % {"day": day, "first": first, "amount": amount})
 
 
 def _blocks(application: Application) -> Iterator[pdf.Block]:

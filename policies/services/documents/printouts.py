@@ -9,7 +9,7 @@ from common import pdf
 from policies.models import Application, Colectivo, Remesa
 from policies.models.declarations import LIVE
 from policies.services.documents.certificate import certificate
-from policies.services.documents.declaration import declaration
+from policies.services.documents.declaration import declaration, declarations
 from policies.services.documents.parts import loaded
 from policies.services.documents.receipts import receipt
 from policies.services.documents.remesa_list import remesa_list
@@ -42,6 +42,9 @@ class _OfEachMember(Printout):
 class Declarations(_OfEachMember):
     kind = "declaracion"
     title = _("All the declarations")
+
+    def documents(self, rows: QuerySet[Application]) -> Iterator[pdf.Document]:
+        return declarations(loaded(rows))
 
 
 class Certificates(_OfEachMember):

@@ -10,12 +10,12 @@ from django.utils.translation import gettext as _
 from common import pdf
 from common.formats import format_date, format_units
 from common.identifiers import format_iban
-from policies.models import Application, CooperativeCover, Endorsement, Remesa
+from policies.models import Application, CooperativeCover, Remesa
 from policies.services.declarations.states import BILLED, SENT
 from policies.services.documents import parts
+from policies.services.documents.sent_amounts import Amounts, sent_amounts
 from policies.services.parties.earlier import as_of, insured_name_at
 from policies.services.remesas.payment_terms import pay_by, pool_iban
-from policies.services.sums import totals
 
 _COLUMNS = ("capital", "premium", "payable")
 
@@ -84,16 +84,14 @@ def remesa_list(remesa: Remesa, applications: QuerySet[Application]) -> pdf.Docu
     `applications` are the remesa's, or one volume of them. A balance has none.
     """
     blocks = [remesa_facts(remesa), *how_to_pay(remesa)]
-    sent = _before_endorsements(remesa)
+    sent = sent_amounts(remesa.applications.all())
     if rows := list(_rows(remesa, applications, sent)):
         headers = [
             _("Reference"), _("NIF"), _("insured"), _("state"), _("parcels"),
             _("insured capital"), _("premium"), _("payable"),
         ]  # fmt: skip
-        billed = remesa.applications.filter(BILLED)
-        sums = totals(billed.filter(endorsements=None))
-        for pk in billed.filter(endorsements__number=1).values_list("pk", flat=True):
-            sums |= {name: sums[name] + sent[pk][name] for name in _COLUMNS}
+        billed = list(remesa.applications.filter(BILLED).values_list("pk", flat=True))
+        sums = {name: sum(sent[pk][name] for pk in billed) for name in _COLUMNS}
         whole = zip(headers[-len(_COLUMNS) :], _COLUMNS, strict=True)
         blocks += [
             pdf.heading(_("Applications")),
@@ -104,9 +102,7 @@ def remesa_list(remesa: Remesa, applications: QuerySet[Application]) -> pdf.Docu
                 (capfirst(label), format_units(sums[name], remesa.currency))
                 for label, name in whole
             ),
-            pdf.note(
-                _("Amounts leave out later endorsements. The total counts only valid applications.")
-            ),
+            pdf.note(_("Amounts are as they were sent. The total counts only valid applications.")),
         ]
     elif changes := list(remesa.adjustments.select_related("application").order_by("pk")):
         rows = [
@@ -121,19 +117,12 @@ def remesa_list(remesa: Remesa, applications: QuerySet[Application]) -> pdf.Docu
     return remesa_document(title, remesa, blocks)
 
 
-def _before_endorsements(remesa: Remesa) -> dict[int, dict[str, int]]:
-    """The first amounts of each of its applications that was endorsed."""
-    first = Endorsement.objects.filter(application__remesa=remesa, number=1)
-    return dict(first.values_list("application", "before__amounts"))
-
-
 def _rows(
-    remesa: Remesa, applications: QuerySet[Application], sent: dict[int, dict[str, int]]
+    remesa: Remesa, applications: QuerySet[Application], sent: dict[int, Amounts]
 ) -> Iterator[list[object]]:
     labels = {state.value: str(state.label) for state in Application.State}
-    for pk, nif, name, state, count, *amounts in applications.values_list(
-        "pk", "nif", insured_name_at(remesa.entered_at), "state", "parcel_count", *_COLUMNS
+    for pk, nif, name, state, count in applications.values_list(
+        "pk", "nif", insured_name_at(remesa.entered_at), "state", "parcel_count"
     ):
-        figures = [sent[pk][column] for column in _COLUMNS] if pk in sent else amounts
-        shown = [format_units(units, remesa.currency) for units in figures]
+        shown = [format_units(sent[pk][column], remesa.currency) for column in _COLUMNS]
         yield [Application.reference_of(pk), nif, name, labels[state], count, *shown]

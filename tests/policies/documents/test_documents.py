@@ -9,10 +9,13 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from django.utils import timezone
 
+from common.pdf import render_pdf
 from office.models import Job
 from policies.services import printing
 from policies.services.documents import printouts
+from policies.services.documents.remesa_list import remesa_list
 from policies.services.endorsements.corrections import correct_error
+from policies.services.payments.deferral import defer_payment
 from policies.services.remesas.single_receipt import issue_single_receipt
 from tariffs import rules
 from tariffs.services.loading import load_line
@@ -187,3 +190,51 @@ def test_every_download_is_behind_the_wall(client, clerk, other_clerk, adjuster,
     for user, status in ((clerk, 200), (other_clerk, 404), (adjuster, 403)):
         client.force_login(user)
         assert {client.get(url).status_code for url in urls} == {status}
+
+
+@pytest.mark.parametrize("case", ["paid", "deferred", "endorsed before", "endorsed after"])
+def test_the_single_receipt_leaves_the_declaration_and_the_list_as_sent(
+    read, send, pay, insure, sunflower, change_terms, case
+):
+    now = {"today": invented.TODAY, "by": None}
+    change_terms(sunflower, allows_deferred_payment=True)
+    remesa = send(invented.entry())
+    application = remesa.applications.get()
+    if case == "deferred":
+        defer_payment(remesa=remesa, until=date(1993, 9, 1), by=None)
+    else:
+        pay(remesa)
+    insure(*map(invented.entry, range(1, 21)))
+
+    def endorse():
+        parcels = [invented.parcel(area_ha=Decimal(20))]
+        day = date(1993, 6, 1)
+        correct_error(application=application, parcels=parcels, reason="Errata", on=day, **now)
+
+    if case == "endorsed before":
+        endorse()
+    issue_single_receipt(colectivo=application.colectivo, **now)
+    if case == "endorsed after":
+        endorse()
+    application.refresh_from_db()
+    assert application.bonuses
+    assert "Bonificaciones" in read("application_document", application, "recibo")
+    signed = read("application_document", application, "declaracion")
+    assert "Bonificaciones" not in signed
+    assert signed.count("4.770") == 4
+    assert listed(remesa).count("4.770") == 4
+
+
+def listed(remesa):
+    remesa.refresh_from_db()
+    document = remesa_list(remesa, remesa.applications.all())
+    return " ".join(pdf_pages(render_pdf(document)))
+
+
+def test_a_definitive_declaration_names_the_provisional_and_leaves_its_list(read, definitive_cover):
+    application = definitive_cover.application
+    sent = listed(application.remesa)
+    assert (sent.count("100.000"), sent.count("264.000"), sent.count("4.400.000")) == (4, 0, 0)
+    signed = read("application_document", application, "declaracion")
+    assert "Sustituye a la provisional del 08/03/1999" in signed
+    assert "264.000" in signed
