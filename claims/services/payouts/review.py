@@ -20,7 +20,9 @@ from claims.models import (
     Settlement,
     Transfer,
 )
+from claims.services.appraisals.acta_contents import contents_of
 from claims.services.payouts.controls import ACCOUNT, Involvement, steps_of
+from common.chunks import chunks
 from common.formats import format_date, format_units
 from common.identifiers import format_iban
 from common.merging import SheetHistory, as_text
@@ -136,25 +138,31 @@ def _raised(batch: PayoutBatch) -> Topic:
 
 
 def _revised_upward(batch: PayoutBatch) -> set[int]:
-    """The claims with a parcel whose acta was agreed, and which may be worth more now."""
+    """The claims with a parcel that is worth more than a signed acta said, agreed or disputed."""
     signed = Acta.objects.filter(
         appraisal__claim__in=batch.items.values("claim"), revision__lt=F("appraisal__revision")
-    ).exclude(outcome=Acta.Outcome.DISPUTED)
+    ).exclude(appraisal__agreement=Appraisal.Agreement.WITHDRAWN)
     current = Acta.objects.filter(
         appraisal=OuterRef("appraisal"), revision=OuterRef("appraisal__revision")
     )
-    rows = signed.annotate(now=Subquery(current.order_by("-pk").values("content")[:1]))
+    actas = signed.annotate(now=Subquery(current.order_by("-pk").values("content")[:1]))
+    rows = list(actas.values_list("appraisal__claim", "appraisal", "content", "now"))
+    # A revision that a sheet gave as signed has no acta of its own yet.
+    unkept = {
+        pk: content["amount"]
+        for chunk in chunks({pk for _claim, pk, _was, now in rows if not now})
+        for pk, content in contents_of(chunk, strict=False).items()
+    }
     return {
         claim
-        for claim, was, now in rows.values_list("appraisal__claim", "content", "now")
-        if _is_higher(was["amount"], now and now["amount"])
+        for claim, pk, was, now in rows
+        if _is_higher(was["amount"], now["amount"] if now else unkept[pk])
     }
 
 
 def _costs_revised_upward(batch: PayoutBatch) -> set[int]:
-    """The cooperatives' claims that are settled for more than an agreed acta said."""
-    signed = CostsActa.objects.filter(claim__in=batch.items.values("claim"))
-    rows = signed.exclude(agreement=Appraisal.Agreement.DISPUTED)
+    """The cooperatives' claims that are settled for more than a signed acta said."""
+    rows = CostsActa.objects.filter(claim__in=batch.items.values("claim"))
     return {
         claim
         for claim, steps, settled in rows.values_list("claim", "content__steps", "claim__settled")

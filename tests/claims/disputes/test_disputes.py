@@ -10,10 +10,12 @@ from claims.services.appraisals.actas import record_answer
 from claims.services.appraisals.cases import case_of
 from claims.services.appraisals.documents import acta_document
 from claims.services.overview import timeline
+from claims.services.payouts import review
 from claims.services.settlement.readiness import ready_claims
 from common.errors import Refusal
 from common.pdf import render_pdf
 from tests.support import invented
+from tests.support.fixtures.payouts import give_account
 from tests.support.invented import TODAY
 from tests.support.pdf import pdf_pages
 
@@ -200,3 +202,15 @@ def test_a_clerk_records_only_the_insureds_side(dispute, clerk):
         with pytest.raises(Refusal, match="Agrupación"):
             step()
     assert demand(20, by=clerk, today=august(20)).demanded_of == "pool"
+
+
+@pytest.mark.parametrize(("kg", "listed"), [(6000, [162_000]), (1500, [])])
+def test_the_approver_sees_what_the_experts_raised(dispute, tomador, settle, prepare, kg, listed):
+    give_account(tomador, 1)
+    for side in ("insured", "pool"):
+        name(side)
+        report(side, kg)
+    close()
+    settle()
+    raised = [each for each in review.topics(prepare()) if "/expedientes/" in each.points[0].url]
+    assert [topic.amount for topic in raised] == listed

@@ -253,7 +253,8 @@ def test_a_revised_acta_and_the_sums_that_a_sheet_gave_are_listed(
     hailed, appraise, settle, prepare, tomador
 ):
     give_account(tomador, 1)
-    up, kept, retyped, on_screen = hailed(4000, 1500, 2000, 2500)
+    up, kept, retyped, on_screen, down = hailed(4000, 1500, 2000, 2500, 5000)
+    appraise(down.notices.get(), 3000, reason="Error de suma")
     appraise(up.notices.get(), 6000, reason="Error de suma")
     for claim, said in ((kept, "1000"), (retyped, "500"), (on_screen, None)):
         cells = said and {"compensations": [said]}
