@@ -7,7 +7,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from claims.models import Notice
-from claims.services.cooperatives.valuation import FINAL_KG_HINT
+from claims.services.cooperatives.results import FINAL_KG_HINT
 from common.fields import DayField, KilosField
 from office.forms.base import Form, row
 from policies.forms.cooperatives import COST_ROWS, cost_fields, money_field, revision_field

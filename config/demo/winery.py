@@ -7,6 +7,7 @@ from typing import Any
 from claims.services.cooperatives import valuation
 from claims.services.cooperatives.actas import sign_acta
 from claims.services.cooperatives.notices import give_cooperative_notice
+from claims.services.cooperatives.results import HarvestResult, members_of, record_result
 from claims.services.fieldwork.assignment import assign
 from claims.services.notices.requests import record_supplied
 from config.demo.people import Office, farmer, register
@@ -77,9 +78,9 @@ def _value_loss(office: Office, cover: CooperativeCover) -> None:
     assign([claim], office.adjuster, office.staff)
     for request in claim.requests.all():
         record_supplied(request=request, supplied_on=supplied, today=supplied, by=office.staff)
-    for member in valuation.members_of(claim):
-        result = valuation.HarvestResult(member.declared_kg, member.declared_kg * 55 / 100, True)
-        valuation.record_result(claim=claim, member=member, result=result, by=office.adjuster)
+    for member in members_of(claim):
+        result = HarvestResult(member.declared_kg, member.declared_kg * 55 / 100, True)
+        record_result(claim=claim, member=member, result=result, by=office.adjuster)
     acting: dict[str, Any] = {"claim": claim, "today": valued, "by": office.adjuster}
     valuation.appraise_costs(appraised_on=valued, real_costs=COSTS, **acting)
     sign_acta(agreement="agreed", signed_on=valued, signer="Presidencia de Ejemplo", **acting)

@@ -7,6 +7,7 @@ from claims.models import Claim, CostsAppraisal, Notice
 from claims.services.appraisals import LossFinding, record_appraisal
 from claims.services.cooperatives import actas, valuation
 from claims.services.cooperatives.notices import give_cooperative_notice
+from claims.services.cooperatives.results import HarvestResult, members_of, record_result
 from claims.services.notices.giving import give_notice
 from policies.models import Application, CooperativeCover, Parcel
 from policies.services.cooperatives.signing import sign_provisional
@@ -185,10 +186,10 @@ class Cooperative(Method):
         claim, office = Claim.objects.get(application=policy.pk), self.office
         doors.supply_documents(office, claim)
         final = Decimal(plot.expected_kg - sum(findings.values())) / 2
-        result = valuation.HarvestResult(None, final, True)
-        for member in valuation.members_of(claim):
+        result = HarvestResult(None, final, True)
+        for member in members_of(claim):
             office.do(
-                lambda member=member: valuation.record_result(
+                lambda member=member: record_result(
                     claim=claim, member=member, result=result, reason=reason, **office.now
                 ),
                 Page(

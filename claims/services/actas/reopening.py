@@ -11,7 +11,7 @@ from claims.models.appraisals import FIGURES
 from claims.services.appraisals import ParcelFindings, served
 from claims.services.appraisals.acta_contents import keep_signed
 from claims.services.appraisals.drafts import load_drafts
-from claims.services.appraisals.storing import changes_of
+from claims.services.appraisals.storing import carry_forfeits, changes_of
 from claims.services.disputes.experts import refuse_clerk
 from claims.services.locks import lock_claims, mark_changed
 from claims.services.notices.claims import require_open
@@ -76,9 +76,7 @@ def withdraw_appraisal(*, appraisal: Appraisal, reason: str, today: date, by: Us
         _supersede(appraisal, by).update(agreement=Agreement.WITHDRAWN, bound=None, **blank)
         _open_notices(appraisal)
         if appraisal.forfeits_application:
-            others = claim.appraisals.filter(forfeits_application=True).order_by("pk")
-            ground = others.values_list("forfeited", flat=True).first()
-            Claim.objects.filter(pk=claim.pk).update(forfeited=ground or "")
+            carry_forfeits([claim.pk])
         _end_procedure(claim, appraisal, today, by)
         action = gettext_noop("Withdrew the appraisal of parcel no. %(number)s: %(reason)s")
         audit.record(

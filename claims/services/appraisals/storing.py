@@ -1,7 +1,7 @@
 """Writing findings that have passed their checks."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from operator import itemgetter
 from typing import Any
 
@@ -28,7 +28,7 @@ def store(drafts: Sequence[AppraisalDraft], reason: str, by: User | None) -> Non
     remember_findings([draft.file.id for draft in drafts if draft.stored])
     update_stored(drafts)
     insert_new(drafts, reason, by, {})
-    _carry_forfeits(drafts)
+    carry_forfeits(_forfeits_changed(drafts))
     mark_changed({draft.claim.id for draft in drafts})
 
 
@@ -101,13 +101,16 @@ def strikes_application(figures: dict[str, Any]) -> str:
     return figures["forfeited"] if figures["forfeits_application"] else ""
 
 
-def _carry_forfeits(drafts: Sequence[AppraisalDraft]) -> None:
-    """A claim stays forfeited for as long as one of its appraisals says so."""
-    ids = {
+def _forfeits_changed(drafts: Sequence[AppraisalDraft]) -> set[int]:
+    return {
         draft.claim.id
         for draft in drafts
         if strikes_application(draft.before) != strikes_application(draft.after)
     }
+
+
+def carry_forfeits(ids: Collection[int]) -> None:
+    """A claim stays forfeited for as long as one of its appraisals says so."""
     standing = Appraisal.objects.filter(claim_id__in=ids, forfeits_application=True)
     grounds = dict(standing.order_by("-pk").values_list("claim_id", "forfeited"))
     update_rows(Claim, ("forfeited",), ((pk, grounds.get(pk, "")) for pk in ids))

@@ -11,7 +11,8 @@ from claims.models import Claim, CostsActa, CostsAppraisal, Notice
 from claims.services.appraisals import served
 from claims.services.appraisals.cases import case_of
 from claims.services.cooperatives.disputes import follow_answer
-from claims.services.cooperatives.valuation import Agreement, locked, members_of, result_of
+from claims.services.cooperatives.results import members_of, result_of
+from claims.services.cooperatives.valuation import Agreement, locked
 from claims.services.locks import mark_changed
 from common.day_checks import before, in_future
 from common.errors import Problem, Refusal, refuse_any

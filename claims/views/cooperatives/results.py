@@ -13,8 +13,14 @@ from django.utils.translation import gettext_lazy as _
 
 from claims.forms.cooperatives import ResultForm, ResultsSheetForm
 from claims.models import Claim
-from claims.services.cooperatives import valuation
-from claims.services.cooperatives.results_sheet import results_sheet
+from claims.services.cooperatives.results import (
+    FINAL_KG_HINT,
+    HarvestResult,
+    members_of,
+    record_result,
+    result_of,
+)
+from claims.services.cooperatives.results_sheet import COLUMNS, results_sheet
 from claims.views.cooperatives.valuation import (
     PARTIES,
     VALUERS,
@@ -56,7 +62,7 @@ class ResultList(ListPage):
         return visible_claim(self.request, self.kwargs["pk"])
 
     def get_queryset(self) -> Any:
-        return valuation.members_of(self.claim)
+        return members_of(self.claim)
 
     def get_table(self, rows: Any) -> Table:
         def edit_url(record: CooperativeMember) -> str:
@@ -73,14 +79,12 @@ class ResultList(ListPage):
 @allow(*VALUERS)
 def edit_result(request: HttpRequest, pk: int, member_pk: int) -> HttpResponseBase:
     claim, user = visible_claim(request, pk), signed_in(request)
-    member = get_object_or_404(valuation.members_of(claim), pk=member_pk)
+    member = get_object_or_404(members_of(claim), pk=member_pk)
 
     def save(data: dict[str, Any]) -> None:
-        result = valuation.HarvestResult._make(
-            data[name] for name in valuation.HarvestResult._fields
-        )
+        result = HarvestResult._make(data[name] for name in HarvestResult._fields)
         reason = data.get("reason", "")
-        valuation.record_result(claim=claim, member=member, result=result, reason=reason, by=user)
+        record_result(claim=claim, member=member, result=result, reason=reason, by=user)
 
     return confirming_page(
         request,
@@ -90,7 +94,7 @@ def edit_result(request: HttpRequest, pk: int, member_pk: int) -> HttpResponseBa
         title=member,
         intro=_("This member declared %(kg)s kg.") % {"kg": format_number(member.declared_kg)},
         done=_("The details are saved."),
-        initial=valuation.result_of(member)._asdict(),
+        initial=result_of(member)._asdict(),
         **under_valuation(claim),
     )
 
@@ -104,8 +108,7 @@ def upload_results(request: HttpRequest, pk: int) -> HttpResponseBase:
         confirming_form=partial(ResultsSheetForm, signed=is_signed(claim)),
         sheet_url=reverse("claims:export_member_results", args=[pk]),
         title=_("Upload the members' harvests"),
-        intro=f"{_('Copy the kilos from the actas of their own policies.')} "
-        f"{valuation.FINAL_KG_HINT}",
+        intro=f"{_('Copy the kilos from the actas of their own policies.')} {FINAL_KG_HINT}",
         **under_valuation(claim),
     )
 
@@ -113,14 +116,14 @@ def upload_results(request: HttpRequest, pk: int) -> HttpResponseBase:
 @allow(*PARTIES)
 def export(request: HttpRequest, pk: int) -> HttpResponseBase:
     claim = visible_claim(request, pk)
-    rows = map(_row, valuation.members_of(claim))
+    rows = map(_row, members_of(claim))
     name = f"cosechas-{claim}"
-    return sheet_response(name, valuation.COLUMNS, rows, request.GET.get("format", ""))
+    return sheet_response(name, COLUMNS, rows, request.GET.get("format", ""))
 
 
 def _row(member: CooperativeMember) -> tuple[object, ...]:
     """With no final kilos the answer is left blank, so that whoever adds them must give it."""
-    expected, final, indemnifiable = valuation.result_of(member)
+    expected, final, indemnifiable = result_of(member)
     answer = None if final is None else indemnifiable
     return member.nif, member.name, member.option, member.declared_kg, expected, final, answer
 

@@ -12,6 +12,7 @@ from claims.services.actas.serving import serve_acta
 from claims.services.appraisals.actas import record_answer
 from claims.services.appraisals.documents import acta_document, standing_acta
 from claims.services.cooperatives import actas, valuation
+from claims.services.cooperatives.results import HarvestResult, members_of, record_result
 from claims.services.settlement.readiness import holds_on
 from claims.services.settlement.settling import settle_claims
 from common.errors import Refusal
@@ -119,9 +120,9 @@ def test_a_cooperatives_valuation_is_served_on_screen_and_stays_protected(
     coop.supply_documents(claim)
 
     def harvest(final_kg, expected_kg=None):
-        for member in valuation.members_of(claim):
-            result = valuation.HarvestResult(expected_kg, Decimal(final_kg), True)
-            valuation.record_result(claim=claim, member=member, result=result, by=None)
+        for member in members_of(claim):
+            result = HarvestResult(expected_kg, Decimal(final_kg), True)
+            record_result(claim=claim, member=member, result=result, by=None)
 
     def appraise(wages, **why):
         costs = rules.Costs(wages=Decimal(wages))

@@ -10,7 +10,8 @@ from django.utils import translation
 from claims.models import Claim, Settlement
 from claims.services.appraisals.cases import load_cases
 from claims.services.cooperatives import actas, valuation
-from claims.services.cooperatives.valuation import HarvestResult
+from claims.services.cooperatives.results import HarvestResult, members_of, record_result, result_of
+from claims.services.cooperatives.results_sheet import import_results
 from claims.services.disputes import name_expert
 from claims.services.notices.claims import reopen
 from claims.services.notices.corrections import correct_notice, withdraw_notice
@@ -65,9 +66,9 @@ def settle(claim, on=AUTUMN):
 
 
 def harvest(claim, final_kg):
-    for member in valuation.members_of(claim):
+    for member in members_of(claim):
         result = HarvestResult(None, Decimal(final_kg), True)
-        valuation.record_result(claim=claim, member=member, result=result, by=None)
+        record_result(claim=claim, member=member, result=result, by=None)
 
 
 @pytest.fixture
@@ -102,11 +103,11 @@ def test_the_examples_agree_to_the_peseta(example, navarra, tomador, pay):
     pay(sign_definitive(cover=cover, signed_on=date(1999, 4, 5), **NOW), on=date(1999, 4, 6))
     claim = coop.notify(fresh(cover)).claim
     coop.supply_documents(claim)
-    for member, each in zip(valuation.members_of(claim), given["members"], strict=True):
+    for member, each in zip(members_of(claim), given["members"], strict=True):
         if "final_kg" in each:
             kilos = Decimal(each["expected_kg"]), Decimal(each["final_kg"])
             result = HarvestResult(*kilos, each["indemnifiable"])
-            valuation.record_result(claim=claim, member=member, result=result, by=None)
+            record_result(claim=claim, member=member, result=result, by=None)
     real = rules.Costs(**decimals(given["real_costs"]))
     appraise(claim, real, deductions=Decimal(given["deductions"]))
     sign(claim)
@@ -242,27 +243,25 @@ def test_a_sheet_of_harvests_is_refused_by_row(claim):
         f"{invented.nif(0)};100;200;sí\n{invented.nif(1)};100;50;\n{invented.nif(9)};1;1;no\n"
     )
     with pytest.raises(Refusal) as refused:
-        valuation.import_results(claim=claim, source=sheet.encode(), by=None)
+        import_results(claim=claim, source=sheet.encode(), by=None)
     found = [(problem.row, problem.field) for problem in refused.value.problems]
     assert found == [(2, "Producción final (kg)"), (3, "Indemnizable"), (4, "NIF")]
     with pytest.raises(Refusal, match="has no “.*” column"):
-        valuation.import_results(
-            claim=claim, source=f"NIF;Nombre\n{invented.nif(0)};X\n".encode(), by=None
-        )
+        import_results(claim=claim, source=f"NIF;Nombre\n{invented.nif(0)};X\n".encode(), by=None)
 
 
 def test_a_sheet_of_harvests_never_undoes_a_correction_on_screen(claim):
     def load(kg):
         header = "NIF;Producción esperada (kg);Producción final (kg);Indemnizable"
         sheet = f"{header}\n{invented.nif(0)};100;{kg};sí\n".encode()
-        return valuation.import_results(claim=claim, source=sheet, by=None)
+        return import_results(claim=claim, source=sheet, by=None)
 
     assert (load(50), load(40)) == (1, 1)
     with pytest.raises(Refusal, match="“50”.*“40”"):
         load(50)
-    member = valuation.members_of(claim).get(nif=invented.nif(0))
-    result = valuation.result_of(member)._replace(final_kg=Decimal(30))
-    valuation.record_result(claim=claim, member=member, result=result, by=None)
+    member = members_of(claim).get(nif=invented.nif(0))
+    result = result_of(member)._replace(final_kg=Decimal(30))
+    record_result(claim=claim, member=member, result=result, by=None)
     assert load(40) == 0
     with pytest.raises(Refusal, match="“45”.*“30”"):
         load(45)
