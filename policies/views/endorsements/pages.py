@@ -60,10 +60,9 @@ def confirming_page(
     title: object,
     intro: object,
     template: str = "policies/endorsements/form.html",
-    context: Callable[[], dict[str, Any]] = dict,
+    context: dict[str, Any] | None = None,
 ) -> HttpResponseBase:
     """Sending the form shows its effect. Confirming does it, if the effect is still that one."""
-    form.is_valid()  # `context` shows what was typed.
     return confirming.confirming_page(
         request,
         lambda **_sent: form,
@@ -76,7 +75,8 @@ def confirming_page(
         back=application,
         crumbs=[crumb_of(application)],
         template=template,
-        context={"application": application, "confirm": _("Confirm the endorsement")} | context(),
+        context={"application": application, "confirm": _("Confirm the endorsement")}
+        | (context or {}),
     )
 
 
@@ -94,14 +94,14 @@ def correct(request: HttpRequest, pk: int) -> HttpResponseBase:
     initial = {"on": today, "revision": application.revision}
     form = CorrectionForm(book=book, data=posted(request), initial=initial)
 
-    def rows() -> dict[str, Any]:
+    def setup() -> dict[str, Any]:
+        """Called as the page is drawn, by when any refusal is on the form."""
         stored = map(shown_values, facts_of(application).declaration.parcels)
-        setup = {
+        return {
             "rows": form.typed or list(stored),
             "places": place_setup(book),
             "problems": [problem._asdict() for problem in form.parcel_problems],
         }
-        return {"setup": setup, "parcel_form": ParcelForm(book)}
 
     return confirming_page(
         request,
@@ -116,7 +116,7 @@ def correct(request: HttpRequest, pk: int) -> HttpResponseBase:
             "(general condition 3). The earlier version is kept."
         ),
         template="policies/endorsements/correction.html",
-        context=rows,
+        context={"setup": setup, "parcel_form": ParcelForm(book)},
     )
 
 
