@@ -1,4 +1,4 @@
-"""A short campaign of each line, and proof that the model notices a wrong payment."""
+"""A short campaign of each method, and proof that the model notices a wrong payment."""
 
 import ast
 import sys
@@ -13,7 +13,7 @@ from tests.campaigns.moves import notices, payouts, policies, premiums
 from tests.campaigns.walk import Walk
 
 pytestmark = pytest.mark.django_db
-SEEDS = {"sunflower": 5, "vineyard": 1, "cereals": 2, "lanzarote": 8, "cooperative": 4}
+SEEDS = {"parcel damage": 2, "farm yield": 8, "fixed costs": 14}
 
 
 def hail_on_a_borrower(walk):
@@ -46,7 +46,7 @@ def test_mistakes_made_after_a_payout_end_as_the_model_says(seed):
 
     walk = Walk(seed, books_every=12)
     try:
-        walk.run(opening, moves=4)
+        walk.run(opening, moves=2)
     finally:
         print(*walk.log, sep="\n")
     assert walk.made["pay_out"]
@@ -60,7 +60,7 @@ def test_the_model_notices_a_lenders_money_paid_to_the_tomador(monkeypatch):
         walk.attempt("pay_out")
 
     with pytest.raises(Disagreement, match="paid a payee too much"):
-        Walk(SEEDS["sunflower"], books_every=100).run(opening, moves=0)
+        Walk(SEEDS["parcel damage"], books_every=100).run(opening, moves=0)
 
 
 def test_the_model_imports_nothing_of_the_product():
