@@ -43,6 +43,7 @@ class SheetKind:
     statement: Statement | None = None
     owners: Callable[[Line], Owners] = lambda _line: lambda row: (row.row,)
     sound_label: object = ""
+    new_label: object = ""
 
 
 def sheet_kinds() -> dict[str, SheetKind]:

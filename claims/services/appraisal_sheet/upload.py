@@ -41,6 +41,7 @@ kind = SheetKind(
     run=_run,
     owners=lambda line: applications_named(line, version_in_use(line).terms),
     sound_label=_("Go on with the sound applications only"),
+    new_label=_("Newly appraised"),
     figures=_figures,
     home=lambda _upload: reverse("claims:upload_appraisals"),
 )

@@ -161,4 +161,4 @@ def test_staff_reinstate_a_whole_list_and_its_kilos_are_kept(
     assert list(states.all()) == ["appraised", "open"]
     assert case_of(notices[0].claim).indemnity().total == 108_000
     assert holds_on(notices[0].claim, AUTUMN) == ["unsigned"]
-    assert "ningún rechazo pendiente" in client.post(url, sent).text
+    assert "ningún rehúse pendiente" in client.post(url, sent).text

@@ -98,7 +98,7 @@ def test_a_statement_explains_each_parcel(insure, notify, appraise, settle, both
         "Condición especial",
         "500 kg",
         "no se ha tasado ningún daño",
-        "Siniestros rechazados",
+        "Siniestros rehusados",
     ):
         assert text in page
         assert text in printed
