@@ -9,6 +9,7 @@ from django.db import IntegrityError, transaction
 from claims.models import Claim, Payout, PayoutBatch, Transfer
 from claims.services.books import differences
 from claims.services.notices.claims import reopen
+from claims.services.payouts import review
 from claims.services.payouts.preparing import discard_batch
 from claims.services.payouts.recoveries import left_to_recover, record_recovery, undo_recovery
 from claims.services.payouts.returns import release_account, return_transfer, undo_return
@@ -170,6 +171,9 @@ def test_what_changed_since_preparing_is_left_out(
     add_payee(assigned, "assignee", 9)
     give_account(other_tomador, 2)
     reverse_payment(payment=refund.payment, reason="Duplicado", **NOW)
+    changed = review.topics(batch)[0]
+    assert [point.url for point in changed.points] == [reopened.get_absolute_url()]
+    assert changed.amount == 108_000
     approve(batch)
     assert paid(batch) == [("tomador", 108_000)]
     assert (batch.amount, batch.left_out) == (108_000, 3 * 108_000 + 54_000 + 700)
