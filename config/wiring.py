@@ -12,6 +12,7 @@ FACTS_CHANGED = (
     "policies.services.payments.cover:rework_cover",
     "policies.services.payments.refunded:reclaim_refunded",
     "policies.services.cooperatives.reinstating:reinstate_paid",
+    "policies.services.cooperatives.reinstating:reinstate_unpaid",
     "claims.services.settlement.revisions:mark_unperfected",
     "claims.services.notices.following:follow_facts",
     "claims.services.actas.serving:void_outdated",

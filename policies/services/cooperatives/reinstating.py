@@ -30,6 +30,7 @@ from policies.services.declarations.pricing import raise_revision
 from policies.services.declarations.rivals import discard_rival_drafts, displaced
 from policies.services.payments.billed_apart import set_off
 from policies.services.payments.cover import rework_cover, take_back_refunds
+from policies.services.sums import total
 
 _LAPSES = gettext_lazy("To be cancelled without a balance and a definitive declaration dated by")
 
@@ -45,6 +46,22 @@ def reinstate_paid(application_ids: Collection[int], *, today: date, by: User | 
     for chunk in chunks(application_ids):
         for cover in cancelled_though_paid(chunk).values():
             _reinstate(cover, today, by)
+
+
+def reinstate_unpaid(application_ids: Collection[int], *, today: date, by: User | None) -> None:
+    """Undo the cancellation of covers that turn out to lack their sum on account.
+
+    Such a contract never began, so it becomes void and nothing is kept. One of `FACTS_CHANGED`.
+    """
+    for chunk in chunks(application_ids):
+        unpaid = Application.objects.filter(pk__in=chunk, paid_on=None, deferred_until=None)
+        covers = CooperativeCover.objects.filter(application__in=unpaid).exclude(cancelled_on=None)
+        for cover in covers.order_by("pk"):
+            remesa = cover.application.remesa
+            assert remesa is not None
+            paid = total(remesa.payments.exclude(state=Payment.State.REVERSED))
+            if paid < remesa.payable and not _is_displaced(cover):
+                _reinstate(cover, today, by)
 
 
 def cancelled_though_paid(application_ids: Collection[int]) -> dict[int, CooperativeCover]:

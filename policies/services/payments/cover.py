@@ -122,7 +122,9 @@ def take_back_refunds(
 
 
 def _due(reasons: Collection[str]) -> QuerySet[Refund]:
-    return Refund.objects.filter(state=Refund.State.DUE, reason__in=reasons)
+    """A reversed payment can have one that the bank sent back, but it pays nothing."""
+    due = Refund.objects.filter(state=Refund.State.DUE, reason__in=reasons)
+    return due.exclude(payment__state=Payment.State.REVERSED)
 
 
 def _doubtful() -> QuerySet[Refund]:

@@ -1,6 +1,7 @@
 """A payment in time gives cover although it went back in cash. The premium is 4,770."""
 
 from datetime import date
+from decimal import Decimal
 
 import pytest
 from django.urls import reverse
@@ -8,7 +9,7 @@ from django.urls import reverse
 from claims.models import Transfer
 from claims.services.books import differences
 from claims.services.books.remedies import work_out_again
-from claims.services.payouts.recoveries import unrecovered_reversals
+from claims.services.payouts.recoveries import record_recovery, unrecovered_reversals
 from claims.services.payouts.returns import return_transfer
 from policies.models import Payment, Refund
 from policies.services.payments import refunded
@@ -110,3 +111,15 @@ def test_the_books_list_a_policy_that_was_left_without_cover(remesa, pay, pay_ou
     assert [each.code for each in differences()] == ["uncovered"]
     work_out_again(application=remesa.applications.get(), **NOW)
     assert (cover(remesa), money()) == (COVERED, (4770, 0, 0))
+
+
+def test_a_reversed_payment_whose_refund_came_back_gives_no_cover(remesa, pay, pay_out):
+    first, second = pay(remesa), pay(remesa, amount=4770, refund_excess=True)
+    pay_out(on=invented.TODAY)
+    take_back(second)
+    reversal = unrecovered_reversals().get()
+    record_recovery(source=reversal, amount=Decimal(4770), received_on=invented.TODAY, **NOW)
+    transfer = Transfer.objects.get()
+    return_transfer(transfer=transfer, returned_on=invented.TODAY, reason="Cerrada", **NOW)
+    take_back(first)
+    assert (cover(remesa), money()) == (("sent", None), (0, 4770, 0))

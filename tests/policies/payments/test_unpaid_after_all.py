@@ -100,14 +100,13 @@ def test_a_void_cooperative_gets_back_only_what_it_paid(provisional_cover, pay, 
     assert outstanding() == ([], refunds)
 
 
-def test_a_cancelled_covers_refund_is_netted_against_its_unpaid_premium(provisional_cover, pay):
+def test_nothing_is_kept_of_a_cancelled_cover_that_was_never_paid(provisional_cover, pay):
     remesa = Application.objects.get().remesa
-    cancel_cover(cover=provisional_cover, **NOW)
-    _nothing, (refund,) = outstanding()
-    kept = remesa.payable - refund
-    assert kept > 0
     for _twice in range(2):
+        cancel_cover(cover=provisional_cover, **NOW)
+        assert outstanding() == ([], [50_000])
         reverse(remesa)
-        assert outstanding() == ([kept], [])
-        payment = pay(remesa, amount=remesa.payable, on=remesa.booked_on)
-        assert (outstanding(), payment.unapplied) == (([], []), refund)
+        assert outstanding() == ([100_000], [])
+        assert void_unpaid(remesa=remesa, **NOW)
+        assert outstanding() == ([], [])
+        pay(remesa, amount=100_000, on=remesa.booked_on)
