@@ -24,6 +24,7 @@ from policies.models.documents import Document
 from policies.services import ledger
 from policies.services.locks import lock_tomador
 from policies.services.parties.account_steps import Step, record_steps
+from policies.services.payments.cancelled_refunds import book_as_paid
 from policies.services.remesas.billing import issue
 from policies.services.sums import total
 
@@ -56,6 +57,7 @@ def return_transfer(
     transfer.returned_on, transfer.return_reason = returned_on, reason
     transfer.save()
     told = {"transfer": transfer.reference, "day": format_date(returned_on), "reason": reason}
+    refunds = list(Refund.objects.filter(payouts__in=standing_payouts().filter(transfer=transfer)))
     for payouts in chunks(
         list(standing_payouts().filter(transfer=transfer).order_by("claim", "pk"))
     ):
@@ -65,7 +67,7 @@ def return_transfer(
         refresh_claims(claims, on=returned_on, by=by)
         subjects = [(pk, Claim.reference_of(pk), told) for pk in claims]
         audit.record_many(by, _RETURNED, Claim, subjects)
-    for refund in Refund.objects.filter(payouts__transfer=transfer).distinct():
+    for refund in refunds:
         _reopen(refund, on=returned_on, by=by)
     for subject in (transfer, transfer.batch):
         audit.record(by, _RETURNED, subject, **told)
@@ -92,10 +94,12 @@ def undo_return(*, transfer: Transfer, reason: str, by: User | None) -> None:
         claims = [payout.claim_id for payout in payouts if payout.claim_id]
         lock_claims(claims)
         _refuse_if_paid_again(payouts)
-        for payout in payouts:
-            if payout.refund:
-                _close_again(payout.refund, payout.amount, on=on, by=by)
-        _book_anew(returns, on=on, by=by)
+        refunds = {
+            payout.pk: _close_again(payout.refund, payout.amount, on=on, by=by)
+            for payout in payouts
+            if payout.refund
+        }
+        _book_anew(returns, refunds, on=on, by=by)
         refresh_claims(claims, on=on, by=by)
         audit.record_many(by, _UNDONE, Claim, [(pk, Claim.reference_of(pk), told) for pk in claims])
     transfer.state, transfer.blocks_account = Transfer.State.PAID, False
@@ -133,13 +137,16 @@ def _book_returns(payouts: list[Payout], *, on: date, by: User | None) -> None:
     _book(PayoutReturn, returns, by=by)
 
 
-def _book_anew(returns: list[PayoutReturn], *, on: date, by: User | None) -> None:
+def _book_anew(
+    returns: list[PayoutReturn], refunds: dict[int, Refund], *, on: date, by: User | None
+) -> None:
+    """`refunds` has the refund that each returned payout is now to pay."""
     old = [each.payout for each in returns]
     last = _last_numbers(old, Payout.objects.all())
     payouts = Payout.objects.bulk_create(
         Payout(
             undoes=back, transfer_id=was.transfer_id, claim_id=was.claim_id,
-            refund_id=was.refund_id, number=last[_debt(was)] + 1,
+            refund=refunds.get(was.pk), number=last[_debt(was)] + 1,
             line_id=was.line_id, tomador_id=was.tomador_id, paid_to=was.paid_to,
             amount=was.amount, booked_on=on, entered_by=by,
         )
@@ -194,9 +201,15 @@ def _reopen(refund: Refund, *, on: date, by: User | None) -> None:
     refund.save(update_fields=["state"])
 
 
-def _close_again(refund: Refund, amount: int, *, on: date, by: User | None) -> None:
-    """Undo `_reopen`: what the pool kept of this refund is to be recovered once more."""
+def _close_again(refund: Refund, amount: int, *, on: date, by: User | None) -> Refund:
+    """Undo `_reopen`: what the pool kept of this refund is to be recovered once more.
+
+    Gives the refund, or the one in its place if it has been cancelled since.
+    """
+    refund.refresh_from_db()
     owed = refund.amount - total(refund.recoveries.all())
+    if refund.state == Refund.State.CANCELLED and owed == amount == refund.amount:
+        return book_as_paid(refund, on=on, by=by)
     if owed > amount or (owed and refund.state != Refund.State.DUE):
         text = _("Refund %(refund)s has been cancelled or changed since the return.")
         raise Refusal(text % {"refund": refund})
@@ -205,3 +218,4 @@ def _close_again(refund: Refund, amount: int, *, on: date, by: User | None) -> N
         issue(Recovery, refund, on=on, by=by, reversal=reversal, refund=refund, amount=-kept)
     refund.state = Refund.State.PAID
     refund.save(update_fields=["state"])
+    return refund

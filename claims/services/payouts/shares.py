@@ -127,8 +127,10 @@ def _behind_a_difference(refunds: QuerySet[Refund]) -> list[int]:
         outstanding__gt=0,
         adjustments__application__remesa__payments=OuterRef("payment"),
     )
-    excess = refunds.filter(Exists(owing), reason=Refund.Reason.EXCESS)
-    return list(excess.values_list("pk", flat=True))
+    excess = Q(Exists(owing), reason=Refund.Reason.EXCESS)
+    # The bank sent it back after the tomador had made it good.
+    came_back = Q(payment__reversal__isnull=False, payment__remesas__outstanding__gt=0)
+    return list(refunds.filter(excess | came_back).values_list("pk", flat=True))
 
 
 def _behind_a_recovery(refunds: QuerySet[Refund]) -> list[int]:

@@ -69,11 +69,11 @@ def adjust(
         Adjustment, remesa, on=on, by=by,
         remesa=remesa, reason=reason, application=application, **change,
     )  # fmt: skip
-    _square(remesa, on=on, by=by)
+    square(remesa, on=on, by=by)
     return adjustment
 
 
-def _square(remesa: Remesa, *, on: date, by: User | None) -> None:
+def square(remesa: Remesa, *, on: date, by: User | None) -> None:
     """Leave the remesa with a debt or with a refund to pay, never both."""
     refresh(remesa)
     if remesa.owed > 0 and (due := list(remesa.refunds.filter(state=Refund.State.DUE))):
@@ -109,7 +109,7 @@ def charge_difference(
     )
     refresh(remesa)
     _set_off(premium_balances([stored.pk]), on=on, by=by)
-    _square(remesa, on=on, by=by)
+    square(remesa, on=on, by=by)
     return adjustment
 
 
@@ -124,7 +124,7 @@ def set_off_premiums(application_ids: Collection[int], *, on: date, by: User | N
             owed__gt=0, refunds__state=Refund.State.DUE, adjustments__application__in=refunded
         )
         for remesa in both.distinct():
-            _square(remesa, on=on, by=by)
+            square(remesa, on=on, by=by)
         _set_off(premium_balances(standing_for(refunded)), on=on, by=by)
 
 
@@ -151,7 +151,7 @@ def _set_off(balances: Mapping[int, PremiumBalance], *, on: date, by: User | Non
     for line_id, documents in postings.items():
         ledger.book_many(Adjustment, line_id, documents, by=by)
     for remesa in remesas.values():
-        _square(remesa, on=on, by=by)
+        square(remesa, on=on, by=by)
     named = Application.objects.filter(pk__in=moves).values_list("pk", "nif")
     audit_each(by, gettext_noop("Premium to refund set off against premium owed"), named)
 

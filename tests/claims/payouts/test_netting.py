@@ -9,6 +9,7 @@ from django.urls import reverse
 from claims.models import Claim
 from claims.services.payouts.owed import held_payees
 from claims.services.payouts.recoveries import record_recovery
+from claims.services.payouts.returns import return_transfer, undo_return
 from common.errors import Refusal
 from policies.models import Application, Payment, Refund, Remesa
 from policies.services.cooperatives.ending import lapses_after
@@ -235,3 +236,14 @@ def test_nothing_is_refunded_while_an_earlier_refund_is_to_be_recovered(insure, 
     assert pay_out(on=invented.TODAY).amount == 30
     record_recovery(source=reversal, amount=Decimal(4770), received_on=invented.TODAY, **NOW)
     assert pay_out(on=invented.TODAY).amount == 2485
+
+
+def test_a_refund_set_off_after_a_mistaken_return_is_owed_when_that_is_undone(insure, pay_out):
+    (application,) = insure(invented.entry())
+    resize(application, 5)
+    transfer = pay_out(on=invented.TODAY).transfers.get()
+    return_transfer(transfer=transfer, returned_on=invented.TODAY, reason="Cerrada", **NOW)
+    resize(application, 8)
+    assert standing() == (0, 954, 0)
+    undo_return(transfer=transfer, reason="Era otra", by=None)
+    assert (standing(), balance(application)) == ((1431, 0, 0), 1431)

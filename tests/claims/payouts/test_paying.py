@@ -342,12 +342,12 @@ def test_undoing_a_return_reopens_the_sum_that_it_recovered(refund, pay_out):
     assert Refund.objects.get().state == "paid"
 
 
-def test_a_return_stands_once_its_refund_is_cancelled(refund, pay_out):
+def test_undoing_the_return_of_a_refund_cancelled_since_leaves_it_to_recover(refund, pay_out):
     transfer = pay_out().transfers.get()
     send_back(transfer)
     reverse_payment(payment=refund.payment, reason="Error", today=LATER, by=None)
-    with pytest.raises(Refusal, match="has been cancelled"):
-        take_back(transfer)
+    take_back(transfer)
+    assert (booked(Account.RECOVERABLE), booked(Account.REFUNDS_DUE)) == (700, 0)
 
 
 def test_the_comparison_catches_tampering(hailed, settle, pay_out, refund):

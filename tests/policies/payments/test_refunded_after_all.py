@@ -9,10 +9,12 @@ from django.urls import reverse
 from claims.models import Transfer
 from claims.services.books import differences
 from claims.services.books.remedies import work_out_again
+from claims.services.payouts.owed import held_payees
 from claims.services.payouts.recoveries import record_recovery, unrecovered_reversals
-from claims.services.payouts.returns import return_transfer
+from claims.services.payouts.returns import return_transfer, undo_return
 from policies.models import Payment, Refund
 from policies.services.payments import refunded
+from policies.services.payments.cover import take_back_refunds
 from policies.services.payments.on_account import refund_credit
 from policies.services.payments.reversals import reverse_payment
 from policies.services.payments.sweep import void_unpaid
@@ -123,3 +125,26 @@ def test_a_reversed_payment_whose_refund_came_back_gives_no_cover(remesa, pay, p
     return_transfer(transfer=transfer, returned_on=invented.TODAY, reason="Cerrada", **NOW)
     take_back(first)
     assert (cover(remesa), money()) == (("sent", None), (0, 4770, 0))
+    assert [each.hold for each in held_payees()] == ["difference"]
+
+
+@pytest.mark.parametrize("which", [0, 1])
+def test_a_mistaken_return_is_undone_after_a_reversal(remesa, pay, pay_out, which):
+    payments = [pay(remesa), pay(remesa, amount=4770, refund_excess=True)]
+    transfer = pay_out(on=invented.TODAY).transfers.get()
+    return_transfer(transfer=transfer, returned_on=invented.TODAY, reason="Cerrada", **NOW)
+    take_back(payments[which])
+    for _twice in range(2):
+        assert (cover(remesa), money()) == (COVERED, (0, 0, 0))
+        undo_return(transfer=transfer, reason="Era otra", by=None)
+        assert (cover(remesa), money()) == (COVERED, (4770, 0, 0))
+        return_transfer(transfer=transfer, returned_on=invented.TODAY, reason="Cerrada", **NOW)
+
+
+def test_a_mistaken_return_is_undone_out_of_money_on_account(remesa, pay, pay_out):
+    payment = pay(remesa, amount=5000, refund_excess=True)
+    transfer = pay_out(on=invented.TODAY).transfers.get()
+    return_transfer(transfer=transfer, returned_on=invented.TODAY, reason="Cerrada", **NOW)
+    take_back_refunds(payment, ["excess"], on=invented.TODAY, by=None)
+    undo_return(transfer=transfer, reason="Era otra", by=None)
+    assert (cover(remesa), money()) == (COVERED, (0, 0, 0))
