@@ -22,7 +22,7 @@ from claims.services.cooperatives.notices import (
 )
 from claims.services.disputes import DisputeProgress
 from claims.services.notices.dates import may_backdate
-from claims.views.disputes import experts_context
+from claims.views.disputes.overview import experts_context
 from common.pdf import pdf_response
 from office.access import DESK, allow, signed_in
 from office.models import Role
