@@ -1,9 +1,7 @@
 """Approving a batch: the one step that pays."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
 from datetime import date
-from typing import Any, NamedTuple
 
 from django.db import transaction
 from django.db.models import Max
@@ -14,20 +12,18 @@ from claims.models import (
     BatchFile,
     BatchItem,
     Claim,
-    PaidTo,
     Payout,
     PayoutBatch,
     Settlement,
     Transfer,
 )
-from claims.services.locks import lock_claims
 from claims.services.payouts import controls
-from claims.services.payouts.accounts import AccountCheck
 from claims.services.payouts.balances import refresh_claims
 from claims.services.payouts.files import batch_file
-from claims.services.payouts.preparing import ITEM_FIELDS, lock_undecided
+from claims.services.payouts.preparing import lock_undecided
 from claims.services.payouts.sepa import ordering_party
-from claims.services.payouts.shares import PayeeShare, claim_shares, key_chunks, refund_shares
+from claims.services.payouts.shares import PayeeShare
+from claims.services.payouts.standing import check_items
 from common.bulk import insert_rows, reserve_ids, update_rows
 from common.chunks import Progress
 from common.errors import Refusal
@@ -47,15 +43,6 @@ _PAYOUT_FIELDS = (
     "id", "transfer_id", "claim_id", "refund_id", "line_id", "tomador_id", "number", "paid_to",
     "amount", "booked_on", "entered_by_id",
 )  # fmt: skip
-
-
-class _Checked(NamedTuple):
-    """An item, with its share if that is still exactly what is owed, and to the same account."""
-
-    pk: int
-    transfer_id: Any
-    amount: int
-    share: PayeeShare | None
 
 
 def why_not_approve(batch: PayoutBatch, user: User) -> str:
@@ -89,11 +76,10 @@ def approve_batch(
     part = controls.require_approver(batch, by, alone)
     update_rows(Transfer, ["approver_involved"], [(pk, True) for pk in part.transfers])
     batch.approved_alone = alone.strip()[:250] if part.needs_reason else ""
-    barred = frozenset() if part.may_answer else part.transfers
     require_payment_day(batch, paid_on, today)
     transferred: Counter[int] = Counter()
     batch.netted, done, total = 0, 0, batch.items.count()
-    for checked in _check_items(batch, barred):
+    for checked in check_items(batch, part, locking=True):
         stale = [item for item in checked if not item.share]
         update_rows(BatchItem, ["left_out"], [(item.pk, True) for item in stale])
         batch.left_out += sum(item.amount for item in stale)
@@ -129,35 +115,6 @@ def require_payment_day(batch: PayoutBatch, paid_on: date, today: date) -> None:
     if paid_on < earliest:
         text = _("Part of this batch was not owed until %(day)s.")
         raise Refusal(text % {"day": format_date(earliest)}, "paid_on")
-
-
-def _check_items(batch: PayoutBatch, barred: frozenset[int]) -> Iterator[list[_Checked]]:
-    check = AccountCheck(batch.currency)
-    for debt, shares_of in (("claim", claim_shares), ("refund", refund_shares)):
-        items = batch.items.exclude(**{debt: None})
-        for ids in key_chunks(items, debt):
-            if debt == "claim":
-                lock_claims(ids)
-            owed = {_identity(share): share for share in shares_of(ids, check) if not share.hold}
-            rows = items.filter(**{f"{debt}__in": ids}).values_list(
-                "pk", "transfer", "amount", *ITEM_FIELDS,
-                "transfer__name", "transfer__nif", "transfer__iban",
-            )  # fmt: skip
-            yield [
-                _Checked(
-                    pk,
-                    transfer_id,
-                    amount,
-                    None if transfer_id in barred else owed.get(tuple(identity)),
-                )
-                for pk, transfer_id, amount, *identity in rows
-            ]
-
-
-def _identity(share: PayeeShare) -> tuple[object, ...]:
-    payee, is_netted = share.recipient, share.paid_to == PaidTo.PREMIUM
-    account = (None, None, None) if is_netted else (payee.name, payee.nif, payee.iban)
-    return (*share[: len(ITEM_FIELDS)], *account)
 
 
 def _pay(batch: PayoutBatch, items: list[tuple[int, PayeeShare]], *, on: date, by: User) -> None:

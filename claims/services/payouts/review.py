@@ -20,7 +20,6 @@ from claims.models import (
     Settlement,
     Transfer,
 )
-from claims.models.claims import CHANGED
 from claims.services.appraisals.acta_contents import contents_of
 from claims.services.payouts.controls import ACCOUNT, Involvement, steps_of
 from common.chunks import chunks
@@ -55,7 +54,7 @@ class Topic(NamedTuple):
 
 def topics(batch: PayoutBatch) -> list[Topic]:
     """Those that have any point."""
-    kinds = (_changed, _new_accounts, _shared_accounts, _raised, _by_sheet)
+    kinds = (_new_accounts, _shared_accounts, _raised, _by_sheet)
     return [topic for kind in kinds if (topic := kind(batch)).points]
 
 
@@ -66,12 +65,6 @@ def own_accounts(batch: PayoutBatch, part: Involvement) -> Topic:
     title = _("Accounts that you, or a login tied to yours, entered or confirmed")
     topic = _of_transfers(title, batch.transfers.filter(pk__in=shown), _last_steps)
     return topic._replace(total=len(part.transfers), amount=part.amount)
-
-
-def _changed(batch: PayoutBatch) -> Topic:
-    """Claims that wait to be settled again, which an approval leaves out."""
-    items = batch.items.filter(claim__in=Claim.objects.filter(CHANGED))
-    return _of_claims(_("Claims that have changed, and will be left out"), items, batch)
 
 
 def _new_accounts(batch: PayoutBatch) -> Topic:

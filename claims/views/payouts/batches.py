@@ -18,12 +18,12 @@ from claims.models import BatchFile, PaidTo, PayoutBatch, Transfer
 from claims.services.payouts import controls, review
 from claims.services.payouts.approving import why_not_approve
 from claims.services.payouts.files import batch_file, kinds_of, read_file
+from claims.services.payouts.forecast import forecast
 from claims.services.payouts.jobs import start_approving, start_preparing
 from claims.services.payouts.owed import owed_totals
 from claims.services.payouts.preparing import discard_batch
 from common.downloads import file_response
 from common.errors import Refusal
-from common.formats import format_number, format_units
 from common.sheets.writers import CONTENT_TYPES
 from office.access import allow, signed_in
 from office.lists import DayColumn, Link, ListPage, MoneyColumn, NumberColumn, StateColumn, Table
@@ -34,6 +34,8 @@ from office.services import audit
 from office.services.persons import Persons, grace_ends
 
 _TYPES = {"xml": "application/xml", "pdf": "application/pdf", **CONTENT_TYPES}
+# The approval page of a batch with more items opens first, and fetches its forecast.
+MOST_CHECKED_AT_ONCE = 2000
 
 
 class BatchTable(Table):
@@ -107,11 +109,6 @@ def batch_page(request: HttpRequest, pk: int) -> HttpResponse:
 @allow(Role.MANAGER)
 def approve(request: HttpRequest, pk: int) -> HttpResponseBase:
     batch, today = get_object_or_404(PayoutBatch, pk=pk), timezone.localdate()
-    intro = _(
-        "You are ordering up to %(amount)s (transfers: %(count)s). Whatever has changed since "
-        "the batch was prepared is left out. An approval cannot be undone."
-    )
-    amount, count = format_units(batch.amount, batch.currency), format_number(batch.transfer_count)
     user = signed_in(request)
     part = controls.involvement(batch, user)
     context = _office() | {
@@ -119,7 +116,9 @@ def approve(request: HttpRequest, pk: int) -> HttpResponseBase:
         "part": part,
         "why_not": controls.why_not(batch, user, part),
         "own": part.transfers and review.own_accounts(batch, part),
-        # The template calls it, so an approval that goes through does not wait for it.
+        "is_large": batch.items.count() > MOST_CHECKED_AT_ONCE,
+        # The template calls these, so an approval that goes through does not wait for them.
+        "forecast": lambda: forecast(batch, part),
         "topics": lambda: review.topics(batch),
     }
     return form_page(
@@ -127,7 +126,9 @@ def approve(request: HttpRequest, pk: int) -> HttpResponseBase:
         ApproveForm,
         lambda data: start_approving(batch=batch, today=today, by=user, **data),
         title=_("Approve the batch"),
-        intro=intro % {"amount": amount, "count": count},
+        intro=_(
+            "Whatever changes before you approve is left out too. An approval cannot be undone."
+        ),
         submit=_("Approve the batch"),
         back=batch,
         crumbs=[(batch, batch)],
@@ -136,6 +137,14 @@ def approve(request: HttpRequest, pk: int) -> HttpResponseBase:
         alone=part.needs_reason,
         initial={"paid_on": today},
     )
+
+
+@allow(Role.MANAGER)
+def forecast_part(request: HttpRequest, pk: int) -> HttpResponse:
+    batch = get_object_or_404(PayoutBatch, pk=pk)
+    part = controls.involvement(batch, signed_in(request))
+    context = {"batch": batch, "forecast": forecast(batch, part)}
+    return render(request, "claims/payouts/forecast.html", context)
 
 
 @allow(Role.STAFF)
@@ -181,6 +190,7 @@ urlpatterns = [
     path("ordenes-de-pago/nueva/", prepare, name="prepare_batch"),
     path("ordenes-de-pago/<int:pk>/", batch_page, name="batch"),
     path("ordenes-de-pago/<int:pk>/aprobar/", approve, name="approve_batch"),
+    path("ordenes-de-pago/<int:pk>/aprobar/importe/", forecast_part, name="batch_forecast"),
     path("ordenes-de-pago/<int:pk>/descartar/", discard, name="discard_batch"),
     path("ordenes-de-pago/<int:pk>/fichero/<slug:kind>/", download, name="batch_file"),
 ]

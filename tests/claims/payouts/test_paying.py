@@ -5,14 +5,18 @@ from decimal import Decimal
 
 import pytest
 from django.db import IntegrityError, transaction
+from django.urls import reverse
 
 from claims.models import Claim, Payout, PayoutBatch, Transfer
 from claims.services.books import differences
 from claims.services.notices.claims import reopen
-from claims.services.payouts import review
+from claims.services.payouts import controls
+from claims.services.payouts.accounts import PayoutHold
+from claims.services.payouts.forecast import forecast
 from claims.services.payouts.preparing import discard_batch
 from claims.services.payouts.recoveries import left_to_recover, record_recovery, undo_recovery
 from claims.services.payouts.returns import release_account, return_transfer, undo_return
+from claims.services.payouts.standing import Stale
 from common.errors import Refusal
 from office.models import Deadline
 from policies.models import Account, LedgerEntry, Refund
@@ -159,8 +163,9 @@ def test_the_payment_day_is_between_the_settlement_and_today(hailed, settle, pay
 
 
 def test_what_changed_since_preparing_is_left_out(
-    hailed, settle, correct, prepare, approve, pay_out, other_tomador, refund
-):
+    hailed, settle, correct, prepare, approve, pay_out, other_tomador, refund, manager, client,
+    monkeypatch,
+):  # fmt: skip
     _kept, lowered, reopened, assigned = hailed(4000, 4000, 4000, 4000)
     hailed(2000, tomador=other_tomador, first=10)
     settle()
@@ -171,10 +176,25 @@ def test_what_changed_since_preparing_is_left_out(
     add_payee(assigned, "assignee", 9)
     give_account(other_tomador, 2)
     reverse_payment(payment=refund.payment, reason="Duplicado", **NOW)
-    changed = review.topics(batch)[0]
-    assert [point.url for point in changed.points] == [reopened.get_absolute_url()]
-    assert changed.amount == 108_000
+    told = forecast(batch, controls.involvement(batch, manager))
+    assert {topic.title.removeprefix("Left out. "): topic.amount for topic in told.reasons} == {
+        Stale.SETTLED.label: 108_000,
+        PayoutHold.REVIEW.label: 108_000,
+        Stale.PAYEE.label: 108_000,
+        Stale.ACCOUNT.label: 54_000,
+        Stale.REFUND.label: 700,
+    }
+    client.force_login(manager)
+    page, part = (
+        reverse(f"claims:{n}", args=[batch.pk]) for n in ("approve_batch", "batch_forecast")
+    )
+    assert "se pagan 108.000" in client.get(page).text
+    monkeypatch.setattr("claims.views.payouts.batches.MOST_CHECKED_AT_ONCE", 1)
+    large = client.get(page).text
+    assert part in large and "se pagan 108.000" not in large
+    assert reopened.get_absolute_url() in client.get(part).text
     approve(batch)
+    assert (batch.amount, batch.transfer_count, batch.left_out) == told[:3]
     assert paid(batch) == [("tomador", 108_000)]
     assert (batch.amount, batch.left_out) == (108_000, 3 * 108_000 + 54_000 + 700)
     second = pay_out()
