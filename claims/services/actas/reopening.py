@@ -20,6 +20,7 @@ from common.errors import Refusal
 from common.wiring import notify
 from office.models import User
 from office.services import audit, deadlines
+from policies.services.declarations.causes import Cause
 from policies.services.declarations.corrections import correcting
 
 Agreement = Appraisal.Agreement
@@ -34,7 +35,7 @@ def reopen_acta(
     """
     require_staff_and_reason(by, reason)
     claim = appraisal.claim
-    with correcting([claim.application_id], today=today, by=by):
+    with correcting([claim.application_id], today=today, by=by, cause=Cause.ACTA_REOPENED):
         lock_claims([claim.pk])
         require_open(claim)
         appraisal = type(appraisal).objects.get(pk=appraisal.pk)
@@ -60,7 +61,7 @@ def withdraw_appraisal(*, appraisal: Appraisal, reason: str, today: date, by: Us
     refuse_clerk(by)
     require_reason(reason)
     claim = appraisal.claim
-    with correcting([claim.application_id], today=today, by=by):
+    with correcting([claim.application_id], today=today, by=by, cause=Cause.APPRAISAL_WITHDRAWN):
         lock_claims([claim.pk])
         require_open(claim)
         appraisal = Appraisal.objects.get(pk=appraisal.pk)

@@ -24,6 +24,7 @@ from common.bulk import insert_rows, reserve_ids, update_rows
 from common.merging import Said
 from office.models import User
 from office.services import audit, deadlines
+from policies.services.declarations.causes import Cause
 from policies.services.declarations.corrections import correcting
 from policies.services.parties.sheet_history import HISTORY_FIELDS
 
@@ -50,7 +51,11 @@ class SheetWriter:
         noticed = (
             {claim.policy.id for claim in _revisions(plan) if claim.id} if plan.revisits else ()
         )
-        with correcting(corrected, today=self.today, by=self.by) if corrected else nullcontext():
+        with (
+            correcting(corrected, today=self.today, by=self.by, cause=Cause.APPRAISAL)
+            if corrected
+            else nullcontext()
+        ):
             self._mend_notices(plan)
             self._write(plan)
             if noticed:

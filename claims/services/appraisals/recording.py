@@ -24,6 +24,7 @@ from common.errors import Problem, Refusal, refuse_any
 from office.models import User
 from office.services import deadlines
 from policies.models import Parcel
+from policies.services.declarations.causes import Cause
 from policies.services.declarations.corrections import correcting
 from policies.services.locks import require_revision
 from tariffs import rules
@@ -48,7 +49,11 @@ def record_appraisals(
     lock_tomadores_of(_applications_of(ids))
     revised = _appraised_already(by_claim)
     # The insured learns of a revision by signing its acta, and of the sum when it is settled.
-    with correcting(revised, today=today, by=by, tells=False) if revised else nullcontext():
+    with (
+        correcting(revised, today=today, by=by, cause=Cause.APPRAISAL, tells=False)
+        if revised
+        else nullcontext()
+    ):
         return _record(by_claim, reason, today, by)
 
 

@@ -16,6 +16,7 @@ from common.errors import Refusal
 from office.models import User
 from office.services import audit
 from policies.models import Adjustment, Application
+from policies.services.declarations.causes import Cause
 from policies.services.declarations.corrections import correcting
 from policies.services.declarations.facts import facts_of
 from policies.services.declarations.pricing import raise_revision
@@ -34,7 +35,7 @@ def work_out_again(*, application: Application, today: date, by: User | None) ->
     A wrong indemnity leaves its claim due, and the next run settles the difference.
     """
     pk = application.pk
-    with correcting([pk], today=today, by=by):
+    with correcting([pk], today=today, by=by, cause=Cause.BOOKS):
         codes = {each.code for each in differences_of([pk])}
         if not any(KINDS[code].reworked for code in codes):
             raise Refusal(_("Working this application out again would change nothing."))

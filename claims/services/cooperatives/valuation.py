@@ -27,6 +27,7 @@ from policies.models import Application
 from policies.models.cooperatives import COSTS
 from policies.services.cooperatives.drafts import money_problems
 from policies.services.cooperatives.ending import unperfected
+from policies.services.declarations.causes import Cause
 from policies.services.declarations.corrections import correcting
 from policies.services.locks import require_revision
 from tariffs import rules, wording
@@ -54,7 +55,7 @@ def locked(claim: Claim, revision: int | None = None) -> Claim:
 def revising(claim: Claim, today: date, by: User | None) -> AbstractContextManager[object]:
     """A change is a correction once the costs have been valued."""
     if CostsAppraisal.objects.filter(claim=claim).exists():
-        return correcting([claim.application_id], today=today, by=by)
+        return correcting([claim.application_id], today=today, by=by, cause=Cause.APPRAISAL)
     return nullcontext()
 
 

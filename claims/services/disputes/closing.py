@@ -31,6 +31,7 @@ from common.plain import plain
 from office.models import User
 from office.services import audit, deadlines
 from policies.models import Application
+from policies.services.declarations.causes import Cause
 from policies.services.declarations.corrections import correcting
 
 logger = logging.getLogger(__name__)
@@ -50,7 +51,7 @@ def close_dispute(
     `fees` are each side's expert's, where known.
     """
     refuse_clerk(by)
-    with correcting([dispute.claim.application_id], today=today, by=by):
+    with correcting([dispute.claim.application_id], today=today, by=by, cause=Cause.DISPUTE):
         return _close(dispute, closed_on, fees or {}, today, by)
 
 

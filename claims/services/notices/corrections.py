@@ -21,6 +21,7 @@ from common.wiring import notify
 from office.models import User
 from office.services import audit, deadlines
 from policies.models import Parcel
+from policies.services.declarations.causes import Cause
 from policies.services.declarations.corrections import correcting
 from tariffs import rules
 
@@ -47,7 +48,9 @@ def may_change(notice: Notice, user: User | None) -> bool:
 
 def withdraw_notice(*, notice: Notice, reason: str, today: date, by: User | None) -> Notice:
     """It stays on record and counts nowhere. What it earned is undone by the next settlement."""
-    with correcting([notice.claim.application_id], today=today, by=by):
+    with correcting(
+        [notice.claim.application_id], today=today, by=by, cause=Cause.NOTICE_WITHDRAWN
+    ):
         notice = _changeable(notice, reason, by)
         _withdraw(notice, reason, today, by)
     return notice
@@ -70,7 +73,7 @@ def correct_notice(
     A clerk's correction in a running campaign is received today, as a new notice would be.
     """
     owners = {notice.claim.application_id, *([parcel.application_id] if parcel else [])}
-    with correcting(owners, today=today, by=by):
+    with correcting(owners, today=today, by=by, cause=Cause.NOTICE):
         lock_claims(list(Claim.objects.filter(application__in=owners).values_list("pk", flat=True)))
         notice = _changeable(notice, reason, by)
         terms, was = notice.claim.application.version.terms, _report_of(notice)

@@ -20,6 +20,7 @@ from common.wiring import notify
 from office.models import Role, User
 from office.services import audit, deadlines
 from policies.models import Application, Parcel
+from policies.services.declarations.causes import Cause
 from policies.services.declarations.corrections import correcting
 
 
@@ -70,7 +71,8 @@ def record_harvest(
     reason = reason.strip() if by is None or by.works_for_pool else ""
     _check(days, touched.values(), reason, by)
     ids = [parcel.pk for parcel in days]
-    with correcting(touched, today=today, by=by):
+    cause = Cause.HARVEST_CORRECTED if any(p.harvested_on for p in days) else Cause.HARVEST
+    with correcting(touched, today=today, by=by, cause=cause):
         notify("PARCELS_CHANGING", ids)
         if reason:
             notify("PARCELS_CORRECTING", ids, by=by)

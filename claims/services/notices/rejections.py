@@ -19,6 +19,7 @@ from common.day_checks import before, in_future
 from common.errors import Problem, Refusal, refuse_any
 from office.models import User
 from office.services import audit, deadlines
+from policies.services.declarations.causes import Cause
 from policies.services.declarations.corrections import correcting
 from tariffs import rules
 
@@ -59,7 +60,7 @@ def reject(
 
     It also confirms a rejection whose ground has gone, which is then a decision of staff.
     """
-    with correcting([notice.claim.application_id], today=today, by=by):
+    with correcting([notice.claim.application_id], today=today, by=by, cause=Cause.REJECTION):
         notice = locked(notice)
         _refuse_rejecting(notice)
         too_soon = _("It cannot be before the ground was known, on %(day)s.")
@@ -102,7 +103,9 @@ def reinstate(
     by: User | None,
 ) -> Notice:
     """Take back a rejection. The indemnity still counts only what falls within the cover."""
-    with correcting([notice.claim.application_id], today=today or localdate(), by=by):
+    with correcting(
+        [notice.claim.application_id], today=today or localdate(), by=by, cause=Cause.REINSTATEMENT
+    ):
         return _reinstate(notice, reason, impeded_until, by)
 
 
@@ -142,7 +145,12 @@ def reinstate_many(
     """Reinstate those of these notices whose rejection has lost its ground, and count them."""
     refuse_any(reason_missing(reason))
     waiting = covered_after_all().filter(pk__in=notice_ids)
-    with correcting(waiting.values_list("claim__application", flat=True), today=today, by=by):
+    with correcting(
+        waiting.values_list("claim__application", flat=True),
+        today=today,
+        by=by,
+        cause=Cause.REINSTATEMENT,
+    ):
         lock_claims(set(waiting.values_list("claim", flat=True)))
         if not (notices := list(waiting.order_by("pk"))):
             raise Refusal(_("No rejection awaits review."))

@@ -12,6 +12,7 @@ from policies.services.remesas.balances import premium_balances
 _OWED, _REFUND = _("Premium still owed"), _("Premium to refund")
 _NETTED = _("Premium taken from the indemnity")
 _DUE, _TO_RECOVER = _("Indemnity due to %(name)s"), _("To recover from %(name)s")
+_ALL_DUE, _ALL_TO_RECOVER = _("Indemnity due to the payees"), _("To recover from the payees")
 
 
 def money_figures(ids: list[int]) -> Iterator[tuple[int, Figure]]:
@@ -30,5 +31,7 @@ def _figures(due: Due) -> Iterator[Figure]:
         yield Figure("premium_netted", _NETTED, due.due)
         return
     key, words = f"{due.paid_to}:{due.recipient.nif}", {"name": due.recipient.name}
-    yield Figure(f"due:{key}", _DUE, due.due, words=words)
-    yield Figure(f"to_recover:{key}", _TO_RECOVER, due.to_recover, Audience.CLERKS, words)
+    yield Figure(f"due:{key}", _DUE, due.due, words=words, summed_as=_ALL_DUE)
+    yield Figure(
+        f"to_recover:{key}", _TO_RECOVER, due.to_recover, Audience.CLERKS, words, _ALL_TO_RECOVER
+    )

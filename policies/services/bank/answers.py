@@ -15,6 +15,7 @@ from policies.services.bank import queue
 from policies.services.bank.accounts import Accounts, Ownership
 from policies.services.bank.debits import Undoable, undoable_by
 from policies.services.bank.matching import lock_quoted, match_credits
+from policies.services.declarations.causes import Cause
 from policies.services.declarations.corrections import correcting
 from policies.services.locks import lock_tomadores
 from policies.services.payments.cover import touched_by
@@ -39,7 +40,7 @@ def accept_return(*, debit: BankLine, key: str, today: date, by: User | None) ->
     credit, payments = _chosen(debit, key)
     reason = _("Taken back by the bank: %(movement)s") % {"movement": debit}
     remesas = set(Remesa.objects.filter(payments__in=payments))
-    with correcting(touched_by(remesas), today=today, by=by):
+    with correcting(touched_by(remesas), today=today, by=by, cause=Cause.BANK_RETURN):
         for payment in payments:
             reverse_payment(payment=payment, reason=reason, today=today, by=by)
     queue.annul(debit, credit, by=by)

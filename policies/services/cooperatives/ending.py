@@ -27,6 +27,7 @@ from policies.services.cooperatives.signing import (
     last_covered_day,
     sum_on_account,
 )
+from policies.services.declarations.causes import Cause
 from policies.services.declarations.corrections import correcting
 from policies.services.declarations.pricing import raise_revision
 from policies.services.declarations.states import running
@@ -111,7 +112,7 @@ def cancel_cover(*, cover: CooperativeCover, today: date, by: User | None) -> No
         raise Refusal(_("Only a cover that lacks its definitive declaration or balance can lapse."))
     if today <= last_day:
         raise Refusal(_("The cooperative has until %(day)s.") % {"day": format_date(last_day)})
-    with correcting([application.pk], today=today, by=by):
+    with correcting([application.pk], today=today, by=by, cause=Cause.COVER_CANCELLED):
         _cancel(cover, last_day + timedelta(days=1), by)
 
 
@@ -171,7 +172,7 @@ def record_end(
     days = {"members_cover_until": members_cover_until, "ceased_on": ceased_on}
     text = _("It cannot be before the provisional declaration, on %(day)s.")
     refuse_any(before(application.signed_on, text, **days) + in_future(today, ceased_on=ceased_on))
-    with correcting([application.pk], today=today, by=by):
+    with correcting([application.pk], today=today, by=by, cause=Cause.COVER_ENDED):
         cover.members_cover_until, cover.ceased_on = members_cover_until, ceased_on
         cover.cover_until = last_covered_day(cover, application.version.terms)
         cover.save()

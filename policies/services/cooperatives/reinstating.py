@@ -24,6 +24,7 @@ from policies.models.declarations import AMOUNTS
 from policies.services.cooperatives.balance import was_paid_in_time
 from policies.services.cooperatives.drafts import locked
 from policies.services.cooperatives.ending import lapses_after, unperfected
+from policies.services.declarations.causes import Cause
 from policies.services.declarations.corrections import correcting
 from policies.services.declarations.positions import Figure
 from policies.services.declarations.pricing import raise_revision
@@ -82,7 +83,7 @@ def reinstate_cover(*, cover: CooperativeCover, today: date, by: User | None) ->
         raise Refusal(_("This contract is not cancelled."))
     if _is_displaced(cover):
         raise Refusal(_("One of these insured now has another application in this line."))
-    with correcting([cover.application_id], today=today, by=by):
+    with correcting([cover.application_id], today=today, by=by, cause=Cause.COVER_REINSTATED):
         _reinstate(cover, today, by)
 
 

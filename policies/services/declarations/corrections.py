@@ -15,6 +15,7 @@ from common.storage import noting_files
 from common.wiring import wired
 from office.models import User
 from policies.models import Application
+from policies.services.declarations.causes import Cause
 from policies.services.declarations.correction_mail import tell_of_moves
 from policies.services.declarations.positions import Move, Position, moves, positions
 from policies.services.locks import lock_owners
@@ -57,13 +58,18 @@ _previewed: ContextVar[Effect | None] = ContextVar("previewed", default=None)
 
 @contextmanager
 def correcting(
-    application_ids: Iterable[int], *, today: date, by: User | None, tells: bool = True
+    application_ids: Iterable[int],
+    *,
+    today: date,
+    by: User | None,
+    tells: bool = True,
+    cause: Cause | None = None,
 ) -> Iterator[Effect]:
     """Change facts of these applications in the block, in one transaction under their locks.
 
     Afterwards each of `FACTS_CHANGED` works out again what it derives, and those whose position
-    moved are told, unless `tells` is false. A correction inside another joins it, and leaves both
-    to the outer one.
+    moved are told, with the `cause`, unless `tells` is false. A correction inside another joins
+    it, and leaves all that to the outer one.
     """
     if outer := _running.get():
         outer.take_in(application_ids)
@@ -81,7 +87,7 @@ def correcting(
                     listener(ids, today=today, by=by)
             correction.effect.moves = moves(correction.before, positions(correction.before))
             if tells and correction.effect.moves:
-                tell_of_moves(correction.effect.moves, by=by)
+                tell_of_moves(correction.effect.moves, by=by, cause=cause)
     finally:
         _running.reset(token)
     if previewed := _previewed.get():

@@ -16,6 +16,7 @@ from office.models import User
 from office.services import audit
 from policies.models import Application, Payee
 from policies.models.declarations import LIVE
+from policies.services.declarations.causes import Cause
 from policies.services.declarations.corrections import correcting
 from policies.services.declarations.lineage import families
 from policies.services.locks import lock_tomador
@@ -115,7 +116,7 @@ def _changing_dues(
     family |= families(family).keys()
     if not Application.objects.filter(pk__in=family, loss_declared=True).exists():
         return nullcontext()
-    return correcting(family, today=today or timezone.localdate(), by=by)
+    return correcting(family, today=today or timezone.localdate(), by=by, cause=Cause.PAYEE)
 
 
 def _remove(application: Application, kind: str, by: User | None) -> None:

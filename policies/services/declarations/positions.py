@@ -30,7 +30,8 @@ class Figure(NamedTuple):
     """One part of a position.
 
     An integer is money, in units. Text is lazy, since each reader has a language, and `words`
-    fill the label. `key` is the same before and after.
+    fill the label. `key` is the same before and after. `summed_as` names the total of money
+    whose label has `words`.
     """
 
     key: str
@@ -38,6 +39,7 @@ class Figure(NamedTuple):
     value: "int | date | StrOrPromise | None"
     audience: Audience = Audience.INSURED
     words: Mapping[str, object] | None = None
+    summed_as: "StrOrPromise" = ""
 
 
 class Position(NamedTuple):

@@ -18,6 +18,7 @@ from office.services import audit
 from policies.models import Adjustment, Application, Endorsement, Parcel
 from policies.models.declarations import AMOUNTS
 from policies.services.declarations import canonical
+from policies.services.declarations.causes import Cause
 from policies.services.declarations.colectivo_totals import keep_figures
 from policies.services.declarations.corrections import correcting
 from policies.services.declarations.entries import unstorable
@@ -68,7 +69,7 @@ def endorsing(service: Callable[P, Endorsement]) -> Callable[P, Endorsement]:
     def run(*args: P.args, **kwargs: P.kwargs) -> Endorsement:
         given: dict[str, Any] = kwargs
         pk = given["request"].application_id if "request" in given else given["application"].pk
-        with correcting([pk], today=given["today"], by=given["by"]):
+        with correcting([pk], today=given["today"], by=given["by"], cause=Cause.ENDORSEMENT):
             return service(*args, **kwargs)
 
     return run

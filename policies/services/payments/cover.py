@@ -10,6 +10,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from common.chunks import chunks
 from office.models import User
 from policies.models import Adjustment, Application, Clearing, Payment, Refund, Remesa
+from policies.services.declarations.causes import Cause
 from policies.services.declarations.corrections import correcting
 from policies.services.declarations.rivals import displaced
 from policies.services.declarations.states import LAPSED, SENT, VOID
@@ -47,7 +48,7 @@ def rework_remesas(
     """
     funded = _spendable(_due(reclaim)).filter(remesas=OuterRef("pk"))
     for remesa in remesas.filter(Exists(funded)).order_by("tomador", "pk"):
-        with correcting((), today=today, by=by):
+        with correcting((), today=today, by=by, cause=Cause.PAYMENT):
             lock_tomador(remesa.tomador_id)
             reclaimed = _revive(remesa, reclaim, today, by)
             _apply(remesa, today, by)
@@ -191,7 +192,10 @@ def _revive(
     if not (enough := _enough(remesa, _due(reclaim))):
         return []
     day, funds, group = enough
-    with correcting(touched_by(group), today=today, by=by), transaction.atomic():
+    with (
+        correcting(touched_by(group), today=today, by=by, cause=Cause.PAYMENT),
+        transaction.atomic(),
+    ):
         used = [it for it in funds if take_back_refunds(it, reclaim, on=today, by=by)]
         for each in group:
             restore(each, each.applications.all(), day=day, on=day, by=by, over_drafts=True)
@@ -219,7 +223,7 @@ def _apply(remesa: Remesa, today: date, by: User | None) -> None:
         )
         assert day is not None
         void = Application.objects.filter(VOID, remesa__in=debt.remesas)
-        with correcting(touched_by(debt.remesas), today=today, by=by):
+        with correcting(touched_by(debt.remesas), today=today, by=by, cause=Cause.PAYMENT):
             already = void.count()
             match(payment, named, day=day, by=by)
             if void.count() > already:
@@ -255,7 +259,7 @@ def _bring_forward(clearing: Clearing, today: date, by: User | None) -> None:
         return
     day, funds, amount = earlier
     remesa, ids = clearing.remesa, list(clearing.applications.values_list("pk", flat=True))
-    with correcting(touched_by([remesa]), today=today, by=by):
+    with correcting(touched_by([remesa]), today=today, by=by, cause=Cause.PAYMENT):
         undo_clearing(clearing, on=today, by=by)
         for payment in funds:
             payment.refresh_from_db()

@@ -13,6 +13,7 @@ from common.formats import format_date
 from office.models import User
 from office.services import audit
 from policies.models import Application, Remesa
+from policies.services.declarations.causes import Cause
 from policies.services.declarations.corrections import correcting
 from policies.services.declarations.states import DEFERRED, SENT, UNPAID
 from policies.services.locks import lock_tomador
@@ -41,7 +42,9 @@ def defer_payment(
         raise Refusal(_("This remesa has nothing unpaid whose terms allow deferred payment."))
     if until < remesa.booked_on:
         raise Refusal(_("The agreed day cannot come before the signing."), "until")
-    with correcting(watched_by_payment([remesa]), today=today or remesa.booked_on, by=by):
+    with correcting(
+        watched_by_payment([remesa]), today=today or remesa.booked_on, by=by, cause=Cause.DEFERRAL
+    ):
         remesa.applications.filter(DEFERRED).update(deferred_until=until)
         put_in_force(remesa.applications.filter(SENT), paid_on=None, by=by, deferred_until=until)
         refresh(remesa)

@@ -13,6 +13,7 @@ from common.errors import Refusal
 from office.models import User
 from office.services import audit
 from policies.models import Adjustment, Application, Payment, Remesa
+from policies.services.declarations.causes import Cause
 from policies.services.declarations.corrections import correcting
 from policies.services.declarations.rivals import displaced, waiting_behind
 from policies.services.declarations.states import ENDED, UNPAID
@@ -47,7 +48,7 @@ def end_unpaid(
     if not ids:
         raise Refusal(_("Only an application that was sent and never paid can be ended."))
     reason = _required(reason)
-    with correcting([*ids, *waiting_behind(ids)], today=today, by=by):
+    with correcting([*ids, *waiting_behind(ids)], today=today, by=by, cause=Cause.ENDING):
         for chunk in chunks(ids):
             part = Application.objects.filter(pk__in=chunk)
             part.update(ended_reason=reason)
@@ -71,7 +72,7 @@ def undo_ending(
     if not ids:
         raise Refusal(_("Only an application that staff ended can be brought back."))
     reason = _required(reason)
-    with correcting(ids, today=today, by=by):
+    with correcting(ids, today=today, by=by, cause=Cause.ENDING_UNDONE):
         for chunk in chunks(ids):
             part = Application.objects.filter(pk__in=chunk)
             if part.filter(displaced()).exists():

@@ -13,6 +13,7 @@ from common.formats import format_date, format_units
 from office.models import User
 from office.services import audit
 from policies.models import Payment, Refund, Remesa
+from policies.services.declarations.causes import Cause
 from policies.services.declarations.corrections import correcting
 from policies.services.declarations.states import LAPSED, SENT, UNPAID, VOID
 from policies.services.locks import lock_tomador
@@ -49,7 +50,7 @@ def pay_chosen(
             % {name: format_units(units, remesa.currency) for name, units in figures.items()}
         )
     watched = set(ids).intersection(watched_by_payment([remesa]))
-    with correcting(watched, today=today or day, by=by):
+    with correcting(watched, today=today or day, by=by, cause=Cause.PAYMENT):
         for part in parts:
             last = min(
                 dict(last_days(remesa.line_id, part.filter(SENT | VOID))).values(), default=None
@@ -88,7 +89,9 @@ def apply_credit(
     action = gettext_noop("Credit of %(payment)s put toward remesa %(remesa)s")
     for subject in (payment, remesa):
         audit.record(by, action, subject, payment=str(payment), remesa=str(remesa))
-    with correcting(watched_by_payment(debt_of([remesa]).remesas), today=today, by=by):
+    with correcting(
+        watched_by_payment(debt_of([remesa]).remesas), today=today, by=by, cause=Cause.PAYMENT
+    ):
         match(payment, [remesa], day=on, by=by)
         rework_remesas(payment.remesas.all(), today=today, by=by)
 

@@ -16,6 +16,7 @@ from common.formats import format_date, format_units
 from office.models import User
 from office.services import audit
 from policies.models import Adjustment, CooperativeCover, Payment, Remesa
+from policies.services.declarations.causes import Cause
 from policies.services.declarations.corrections import correcting
 from policies.services.declarations.open_lines import fresh_terms
 from policies.services.declarations.states import LAPSED
@@ -71,7 +72,9 @@ def record_payment(
     day = rules.payment_day(
         fresh_terms(first.line_id), paid_on=paid_on, executed_on=executed_on, letter_on=letter_on
     )
-    with correcting(watched_by_payment(debt_of(named).remesas), today=today, by=by):
+    with correcting(
+        watched_by_payment(debt_of(named).remesas), today=today, by=by, cause=Cause.PAYMENT
+    ):
         for remesa in named:
             restore(remesa, remesa.applications.all(), day=day, on=day, by=by)
         amount = amount or lacking(named)

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from common.wiring import notify
 from office.models import User
 from policies.models import Payment, Refund
+from policies.services.declarations.causes import Cause
 from policies.services.declarations.corrections import correcting
 from policies.services.payments.cover import (
     needed_after_all,
@@ -29,7 +30,10 @@ def reclaim_refunded(application_ids: Collection[int], *, today: date, by: User 
     for remesa in with_doubtful_refunds(application_ids):
         if not (payments := needed_after_all(remesa)):
             continue
-        with correcting(touched_by([remesa]), today=today, by=by), transaction.atomic():
+        with (
+            correcting(touched_by([remesa]), today=today, by=by, cause=Cause.PAYMENT),
+            transaction.atomic(),
+        ):
             reason = _("It was refunded, but it is the one that pays the premium")
             again = record_again(payments, reason=reason, today=today, by=by)
             for old, new in again.items():

@@ -14,6 +14,7 @@ from common.wiring import notify
 from office.models import User
 from office.services import audit
 from policies.models import Application, Clearing, Payment, Refund, Remesa, Reversal
+from policies.services.declarations.causes import Cause
 from policies.services.declarations.corrections import correcting
 from policies.services.locks import lock_tomador
 from policies.services.payments.billed_apart import cancel_refund
@@ -88,7 +89,7 @@ def reverse_payment(*, payment: Payment, reason: str, today: date, by: User | No
     Its applications await payment again, unless other money is enough for them.
     """
     remesas = _lock(payment)
-    with correcting(touched_by(remesas), today=today, by=by):
+    with correcting(touched_by(remesas), today=today, by=by, cause=Cause.REVERSAL):
         choices = _choices(payment)
         reversal = _take_off(payment, remesas, reason, today, by)
         _make_good(remesas, choices, today, by)
@@ -142,7 +143,7 @@ def _replace(
 ) -> dict[Payment, Payment]:
     due = Refund.objects.filter(state=Refund.State.DUE, reason=Refund.Reason.EXCESS)
     excess = set(due.filter(payment__in=said).values_list("payment", flat=True))
-    with correcting(touched_by(remesas), today=today, by=by):
+    with correcting(touched_by(remesas), today=today, by=by, cause=Cause.PAYMENT_CORRECTED):
         choices = [choice for old in said for choice in _choices(old)]
         for old in said:
             _take_off(old, remesas, reason, today, by)

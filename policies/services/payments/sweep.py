@@ -7,6 +7,7 @@ from django.db.models import Exists, OuterRef
 
 from office.models import User
 from policies.models import Application, Remesa
+from policies.services.declarations.causes import Cause
 from policies.services.declarations.corrections import correcting
 from policies.services.declarations.rivals import waiting_behind
 from policies.services.declarations.states import LAPSED, SENT, running
@@ -35,5 +36,5 @@ def void_unpaid(*, remesa: Remesa, today: date, by: User | None) -> int:
     sent = remesa.applications.filter(SENT)
     if not (late := [pk for pk, last in last_days(remesa.line_id, sent) if today > last]):
         return 0
-    with correcting([*late, *waiting_behind(late)], today=today, by=by):
+    with correcting([*late, *waiting_behind(late)], today=today, by=by, cause=Cause.LAPSE):
         return void_late(remesa, day=today, by=by)

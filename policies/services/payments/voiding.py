@@ -10,6 +10,7 @@ from common.chunks import chunks
 from office.models import User
 from office.services import audit
 from policies.models import Adjustment, Application, Remesa
+from policies.services.declarations.causes import Cause
 from policies.services.declarations.corrections import correcting
 from policies.services.declarations.pricing import raise_revision, requote_drafts
 from policies.services.declarations.rivals import DRAFT, discard_rival_drafts, displaced, has_rival
@@ -30,7 +31,7 @@ def void_late(remesa: Remesa, *, day: date, by: User | None) -> int:
     late = [pk for pk, last in last_days(remesa.line_id, sent) if day > last]
     if late:
         # It joins the payment's or the sweep's correction, so that either tells the insured.
-        with correcting(late, today=day, by=by):
+        with correcting(late, today=day, by=by, cause=Cause.LAPSE):
             _audit(late, _VOIDED, by)
             make_void(remesa, late, reason=Adjustment.Reason.VOIDED, on=day, by=by)
         action = gettext_noop("Applications voided as not paid in time: %(count)s")

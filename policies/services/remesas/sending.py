@@ -18,6 +18,7 @@ from office.models import User
 from office.services import audit, deadlines
 from policies.models import Adjustment, Application, Colectivo, CooperativeCover, Remesa, Tomador
 from policies.services import ledger
+from policies.services.declarations.causes import Cause
 from policies.services.declarations.corrections import correcting
 from policies.services.declarations.entries import future_signing
 from policies.services.declarations.pending_remesas import PendingRemesa
@@ -195,7 +196,7 @@ def withdraw_remesa(*, remesa: Remesa, today: date, by: User | None) -> None:
     alone += [copy.pk for copy in copies if copy.colectivo_id is None]
     raise_revision(sent, state=Application.State.DRAFT, remesa=None)
     deadlines.refresh(Application, alone)
-    with correcting(behind, today=today, by=by):
+    with correcting(behind, today=today, by=by, cause=Cause.REMESA_WITHDRAWN):
         adjust(remesa, change, reason=Adjustment.Reason.WITHDRAWN, on=today, by=by)
     if remesa.colectivo:
         requote_drafts(remesa.colectivo)

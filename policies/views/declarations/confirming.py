@@ -9,6 +9,7 @@ from django.http.response import HttpResponseBase
 from office.forms.base import FormMixin
 from office.pages import Place, Unconfirmed, form_page
 from policies.services.declarations.corrections import Effect, preview
+from policies.services.declarations.totals import totals_of
 
 _SHOWN_AT_MOST = 50
 
@@ -38,6 +39,7 @@ def confirming_page(
         shown.update(
             seal=effect.seal + shown.get("seal", ""),
             moves=effect.moves[:_SHOWN_AT_MOST],
+            totals=totals_of(effect.moves) if len(effect.moves) > 1 else None,
             further_moves=len(effect.moves[_SHOWN_AT_MOST:]),
         )
         return request.POST.get("confirm") == shown["seal"] or not (always or effect.moves)
