@@ -11,25 +11,42 @@ from claims.models import Notice
 from claims.services.notices.causes import OTHER_CAUSE
 from common.fields import DayField
 from office.forms.base import Form, row, text_area
-from policies.models import Application, Parcel
+from policies.models import Application
 from tariffs.wording import risk_label
+
+_NO_APPLICATION = _("This tomador has no such application in this line.")
+_LISTS_PARCELS = {
+    "hx-get": "",
+    "hx-trigger": "input changed delay:300ms",
+    "hx-select": "#id_number > option",
+    "hx-target": "#id_number",
+    "hx-sync": "this:replace",
+}
 
 
 class CorrectionForm(Form):
-    """What a notice should have said. A parcel is named by its application and its number."""
+    """What a notice should have said. The parcels offered are those of the application named."""
 
     application = forms.CharField(
         label=capfirst(_("application")),
         max_length=20,
         help_text=_("For another member, give the reference of their application."),
+        widget=forms.TextInput(_LISTS_PARCELS),
     )
-    number = forms.IntegerField(label=_("Parcel no."), min_value=1, max_value=30_000)
+    number = forms.TypedChoiceField(
+        label=capfirst(_("parcel")),
+        coerce=int,
+        error_messages={"invalid_choice": _("That parcel is not in this application.")},
+    )
     risk = forms.ChoiceField(label=_("Cause"))
     occurred_on = DayField(label=_("Date of the loss"))
     notified_on = DayField(label=_("Received by the Agrupación on"))
     reason = text_area(_("Reasons"))
 
-    def __init__(self, *args: Any, notice: Notice, backdating: bool, **kwargs: Any) -> None:
+    def __init__(
+        self, *args: Any, notice: Notice, backdating: bool, reference: str = "", **kwargs: Any
+    ) -> None:
+        """`reference` is the application being typed, before the form is sent."""
         self.owner = owner = notice.claim.application
         said = {name: getattr(notice, name) for name in ("risk", "occurred_on", "notified_on")}
         place = {"application": owner.reference, "number": notice.parcel and notice.parcel.number}
@@ -43,24 +60,32 @@ class CorrectionForm(Form):
             del self.fields["notified_on"]
         if notice.parcel is None:
             del self.fields["application"], self.fields["number"]
+        else:
+            self._offer_parcels(reference or self["application"].value() or "")
         self.helper.layout = Layout(
-            *([row("application", "number")] if notice.parcel else []),
+            *(["application", "number"] if notice.parcel else []),
             row(*(name for name in said if name in self.fields)),
             "reason",
         )
 
-    def clean_application(self) -> Application:
-        digits = self.cleaned_data["application"].upper().removeprefix("P").removeprefix("-")
+    def _offer_parcels(self, reference: str) -> None:
+        digits = reference.strip().upper().removeprefix("P").removeprefix("-")
         same = Application.objects.filter(tomador=self.owner.tomador_id, line=self.owner.line_id)
-        if not (found := digits.isdecimal() and same.filter(pk=int(digits[:18])).first()):
-            raise forms.ValidationError(_("This tomador has no such application in this line."))
-        return found
+        self.named = same.filter(pk=int(digits[:18])).first() if digits.isdecimal() else None
+        parcels = self.named.parcels.order_by("number") if self.named else ()
+        self.parcels = {parcel.number: parcel for parcel in parcels}
+        choices = [(number, str(parcel)) for number, parcel in self.parcels.items()]
+        self.fields["number"].choices = choices or [("", _NO_APPLICATION)]  # type: ignore[attr-defined]
+
+    def clean_application(self) -> Application:
+        if self.named is None:
+            raise forms.ValidationError(_NO_APPLICATION)
+        return self.named
 
     def clean(self) -> dict[str, Any]:
         data = dict(self.cleaned_data)
         if self.errors or "number" not in data:
             return data
-        place = {name: data.pop(name) for name in ("application", "number")}
-        if not (parcel := Parcel.objects.filter(**place).first()):
-            raise forms.ValidationError({"number": _("That parcel is not in this application.")})
-        return data | {"parcel": parcel}
+        del data["application"]
+        data["parcel"] = self.parcels[data.pop("number")]
+        return data

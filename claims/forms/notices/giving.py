@@ -209,7 +209,7 @@ class HarvestForm(PickingForm):
             del self.fields["stored_on"]
         if not corrects:
             del self.fields["clear"], self.fields["reason"]
-        elif self["clear"].data:
+        else:
             self.fields["harvested_on"].required = False
         days = row(*(name for name in ("harvested_on", "stored_on") if name in self.fields))
         self.helper.layout = Layout(days, *(("clear", "reason") if corrects else ()))
@@ -217,4 +217,6 @@ class HarvestForm(PickingForm):
     def clean(self) -> dict[str, Any]:
         data = dict(self.cleaned_data)
         data["clear_storage"] = data.pop("clear", False)
+        if not (data.get("harvested_on") or data["clear_storage"] or "harvested_on" in self.errors):
+            self.add_error("harvested_on", _("Give the day, or tick the box to clear it."))
         return data

@@ -1,5 +1,6 @@
 """Recording that parcels were harvested, and their grain stored."""
 
+from collections import defaultdict
 from collections.abc import Collection, Mapping
 from datetime import date
 from functools import partial
@@ -145,30 +146,43 @@ def _refuse_undoing_actas(days: Mapping[Parcel, HarvestDays]) -> None:
 def _audit(
     days: Mapping[Parcel, HarvestDays], stored_on: date | None, reason: str, by: User | None
 ) -> None:
+    entries = defaultdict(list)
+    for parcel, new in days.items():
+        old = _days(parcel)
+        action, details = _corrected(old, new, reason) if reason else _recorded(old, new, stored_on)
+        details["number"] = parcel.number
+        entries[action].append((parcel.application_id, str(parcel.application), details))
+    for action, alike in entries.items():
+        audit.record_many(by, action, Application, alike)
+
+
+def _recorded(
+    old: HarvestDays, new: HarvestDays, stored_on: date | None
+) -> tuple[str, dict[str, object]]:
     action = gettext_noop("Recorded the harvest of parcel %(number)s on %(day)s")
-    if reason:
-        action = gettext_noop(
-            "Corrected the harvest of parcel %(number)s from %(old)s to %(new)s: %(reason)s"
-        )
-    elif stored_on:
+    if stored_on:
         action = gettext_noop(
             "Recorded the harvest of parcel %(number)s on %(day)s, stored on %(stored)s"
         )
+    told: dict[str, object] = {
+        "day": format_date(new.harvested_on),
+        "stored": format_date(stored_on),
+    }
+    if old.harvested_on:
+        told["changes"] = audit.changes(Parcel, old._asdict(), new._asdict())
+    return action, told
 
-    def details(parcel: Parcel, new: HarvestDays) -> dict[str, object]:
-        if reason:
-            return {"old": _worded(_days(parcel)), "new": _worded(new), "reason": reason}
-        told = {"day": format_date(new.harvested_on), "stored": format_date(stored_on)}
-        if not parcel.harvested_on:
-            return {**told}
-        return {**told, "changes": audit.changes(Parcel, _days(parcel)._asdict(), new._asdict())}
 
-    entries = (
-        (p.application_id, str(p.application), details(p, new) | {"number": p.number})
-        for p, new in days.items()
+def _corrected(old: HarvestDays, new: HarvestDays, reason: str) -> tuple[str, dict[str, object]]:
+    action = gettext_noop(
+        "Corrected the harvest of parcel %(number)s from %(old)s to %(new)s: %(reason)s"
     )
-    audit.record_many(by, action, Application, entries)
+    if not new.harvested_on:
+        action = gettext_noop("Cleared the harvest of parcel %(number)s, dated %(old)s: %(reason)s")
+    elif not old.harvested_on:
+        action = gettext_noop("Recorded the harvest of parcel %(number)s on %(new)s: %(reason)s")
+    return action, {"old": _worded(old), "new": _worded(new), "reason": reason}
 
 
 def _worded(days: HarvestDays) -> str:
-    return " · ".join(format_date(day) for day in days if day) or "—"
+    return " · ".join(format_date(day) for day in days if day)

@@ -5,7 +5,7 @@ from typing import Any
 
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
-from django.shortcuts import get_object_or_404
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import path, reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -65,6 +65,7 @@ def correct(request: HttpRequest, pk: int) -> HttpResponseBase:
         done=_("The notice is corrected."),
         notice=notice,
         backdating=backdating,
+        reference=request.GET.get("application", "") if request.method == "GET" else "",
     )
 
 
@@ -84,8 +85,9 @@ def withdraw(request: HttpRequest, pk: int) -> HttpResponseBase:
 @allow(Role.STAFF)
 def reinstate_all(request: HttpRequest) -> HttpResponseBase:
     waiting = covered_after_all().order_by("pk")
+    to_review = reverse("claims:notices") + "?review=lapsed"
 
-    def save(data: dict[str, Any]) -> None:
+    def save(data: dict[str, Any]) -> HttpResponseBase:
         own = (
             waiting.filter(claim__application__tomador=data["tomador"])
             if data["tomador"]
@@ -95,6 +97,7 @@ def reinstate_all(request: HttpRequest) -> HttpResponseBase:
         reinstate_many(
             notice_ids=ids, reason=data["reason"], today=timezone.localdate(), by=signed_in(request)
         )
+        return redirect(to_review if waiting.exists() else "claims:notices")
 
     intro = _(
         "Rejections whose ground no longer holds: %(count)s. Up to %(most)s are reinstated at "
@@ -107,7 +110,7 @@ def reinstate_all(request: HttpRequest) -> HttpResponseBase:
         title=_("Reinstate them together"),
         intro=intro % {"count": waiting.count(), "most": _AT_ONCE},
         done=_("The notices are reinstated."),
-        back=reverse("claims:notices") + "?review=lapsed",
+        back=to_review,
         always=True,
         tomadores=Tomador.objects.filter(pk__in=waiting.values("claim__application__tomador")),
     )

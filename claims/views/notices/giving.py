@@ -113,7 +113,9 @@ def harvest(
     intro = _(
         "Cover ends with the harvest. A claim is settled once none of its parcels is covered."
     )
-    page = {"title": _("Record the harvest"), "intro": intro}
+    # A correction is previewed even if nothing moves, so that the page can say so.
+    corrects = user.works_for_pool and any(map(request.POST.get, ("clear", "reason")))
+    page = {"title": _("Record the harvest"), "intro": intro, "always": corrects}
     options = {"corrects": user.works_for_pool}
     response = _picking_page(request, owner, HarvestForm, save, page, options)
     if isinstance(response, HttpResponseRedirect):

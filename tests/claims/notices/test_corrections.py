@@ -95,3 +95,35 @@ def test_a_withdrawn_notice_counts_nowhere_and_can_be_given_again(insure, notify
     assert notify(application).state == "open"
     assert Application.objects.get().loss_declared
     assert holds_on(notice.claim, AUTUMN) == ["open_notice"]
+
+
+def test_the_parcels_offered_are_those_of_the_member_named(
+    insure, notify, client_as, other_tomador
+):
+    two = [invented.parcel(parcel=str(number)) for number in (7, 8)]
+    own, other = insure(invented.entry(0, *two), invented.entry(1))
+    (foreign,) = insure(invented.entry(5), tomador=other_tomador)
+    client, url = client_as(Role.STAFF), reverse("claims:correct_notice", args=[notify(own).pk])
+
+    def offered(**query):
+        return [n for n, _label in client.get(url, query).context["form"].fields["number"].choices]
+
+    assert offered() == [1, 2]
+    assert offered(application=other.reference) == [1]
+    assert offered(application=foreign.reference) == [""]
+    sent = {"application": other.reference, "number": 2}
+    assert "number" in client.post(url, sent).context["form"].errors
+
+
+def test_clearing_a_harvest_that_moves_nothing_says_so_first(insure, client_as):
+    (application,) = insure(invented.entry())
+    client, url = client_as(Role.STAFF), reverse("claims:harvest", args=[application.pk])
+    assert not client.get(url).context["form"].fields["harvested_on"].required
+    sent = {"selected": application.parcels.get().pk}
+    assert list(client.post(url, sent).context["form"].errors) == ["harvested_on"]
+    client.post(url, sent | {"harvested_on": "01/09/1993"})
+    sent |= {"clear": "on", "reason": "Era otra"}
+    shown = client.post(url, sent)
+    assert shown.context["moves"] == [] and application.parcels.get().harvested_on
+    end = client.post(url, sent | {"confirm": shown.context["seal"]}, follow=True)
+    assert "Borrada la recolección de la parcela 1, de fecha 01/09/1993: Era otra" in end.text

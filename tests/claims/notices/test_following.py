@@ -157,7 +157,9 @@ def test_staff_reinstate_a_whole_list_and_its_kilos_are_kept(
     sent = {"reason": "El cobro se anuló por error"}
     preview = client.post(url, sent)
     assert list(states.all()) == ["rejected", "rejected"]
-    client.post(url, sent | {"confirm": preview.context["seal"]})
+    end = client.post(url, sent | {"confirm": preview.context["seal"]}, follow=True)
+    assert all(notice.get_absolute_url() in end.text for notice in notices)
+    assert [each.level_tag for each in end.context["messages"]][-1:] == ["success"]
     assert list(states.all()) == ["appraised", "open"]
     assert case_of(notices[0].claim).indemnity().total == 108_000
     assert holds_on(notices[0].claim, AUTUMN) == ["unsigned"]
