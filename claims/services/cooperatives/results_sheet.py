@@ -127,13 +127,19 @@ def _merge(
     if Ruling.UNTOUCHED in rulings and set(rulings) <= {Ruling.SAME, Ruling.UNTOUCHED}:
         results[member] = stored
         return []
+    if not history.is_known and results[member] == HarvestResult():
+        results[member] = stored
+        return []
     for name, ruling, old, new in zip(
         stored._fields, rulings, stored, results[member], strict=True
     ):
         history.note(name, new)
+        was_given = (stored.final_kg if name == "indemnifiable" else old) is not None
         # The three figures come from one acta, so a row is never taken in part.
-        if ruling in (Ruling.UNTOUCHED, Ruling.CONFLICT) or (
-            ruling is Ruling.OLDER and old and new
+        if (
+            ruling in (Ruling.UNTOUCHED, Ruling.CONFLICT)
+            or (ruling is Ruling.OLDER and old and new)
+            or (ruling is Ruling.UNKNOWN and was_given)
         ):
             kept = CellChange(0, member.nif, None, name, old, new).kept_text(why_kept(ruling))
             advice = _("If the sheet is right, make the change on screen.")

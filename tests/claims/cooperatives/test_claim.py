@@ -267,6 +267,23 @@ def test_a_sheet_of_harvests_never_undoes_a_correction_on_screen(claim):
         load(45)
 
 
+def test_a_first_sheet_of_harvests_never_overwrites_what_was_typed(claim):
+    def load(cells):
+        header = "NIF;Producción esperada (kg);Producción final (kg);Indemnizable"
+        sheet = f"{header}\n{invented.nif(0)};{cells}\n".encode()
+        return import_results(claim=claim, source=sheet, by=None)
+
+    member = members_of(claim).get(nif=invented.nif(0))
+    typed = result_of(member)._replace(expected_kg=Decimal(100), final_kg=Decimal(30))
+    record_result(claim=claim, member=member, result=typed, by=None)
+    for cells in ("100;50;no", "100;30;sí"):
+        with pytest.raises(Refusal, match="may have been entered on screen"):
+            load(cells)
+    assert load(";;") == 0
+    assert result_of(members_of(claim).get(pk=member.pk)) == typed
+    assert (load("100;30;no"), load("100;20;no")) == (0, 1)
+
+
 def test_two_cooperatives_are_read_in_the_queries_of_one(
     claim, navarra, other_tomador, pay, django_assert_max_num_queries
 ):
