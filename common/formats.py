@@ -1,5 +1,6 @@
 """Figures and dates as people read them, in the active language."""
 
+import re
 from collections.abc import Callable
 from datetime import date, datetime
 from decimal import ROUND_HALF_UP, Decimal
@@ -77,3 +78,9 @@ def format_size(size: int) -> str:
     if size >= 2**20:
         return f"{format_number(round(size / 2**20, 1))} MB"
     return f"{format_number(round(size / 2**10, 1))} kB"
+
+
+def format_heading(heading: str) -> str:
+    """A sheet's heading for the screen. A column that has none is stored as its letter, “[O]”."""
+    bare = re.fullmatch(r"\[([A-Z]{1,3})\]", heading)
+    return _("column %(letter)s") % {"letter": bare[1]} if bare else heading

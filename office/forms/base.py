@@ -10,6 +10,7 @@ from django import forms
 from django.utils.translation import gettext as _
 
 from common.errors import Problem, Refusal
+from common.formats import format_heading
 
 
 def row(*names: str) -> Div:
@@ -29,7 +30,7 @@ def describe(problem: Problem) -> str:
     if problem.row is None:
         return problem.message
     place = _("Row %(row)s") % {"row": problem.row}
-    return f"{', '.join(filter(None, [place, problem.field]))}: {problem.message}"
+    return f"{', '.join(filter(None, [place, format_heading(problem.field or '')]))}: {problem.message}"
 
 
 class FormMixin(forms.BaseForm):

@@ -7,7 +7,7 @@ from django import template
 from django.utils import timezone
 
 from common.counting import AtLeast
-from common.formats import format_date, format_money, format_number, format_units
+from common.formats import format_date, format_heading, format_money, format_number, format_units
 
 register = template.Library()
 
@@ -41,3 +41,13 @@ def day(value: date | None) -> str:
 @register.filter
 def moment(value: datetime | None) -> str:
     return f"{format_date(value)} {timezone.localtime(value):%H:%M}" if value else MISSING
+
+
+@register.filter
+def heading(text: str | None) -> str:
+    return format_heading(text or "")
+
+
+@register.filter
+def headings(texts: list[str]) -> str:
+    return ", ".join(map(format_heading, texts))
