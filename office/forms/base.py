@@ -30,7 +30,8 @@ def describe(problem: Problem) -> str:
     if problem.row is None:
         return problem.message
     place = _("Row %(row)s") % {"row": problem.row}
-    return f"{', '.join(filter(None, [place, format_heading(problem.field or '')]))}: {problem.message}"
+    column = format_heading(problem.field or "")
+    return f"{', '.join(filter(None, [place, column]))}: {problem.message}"
 
 
 class FormMixin(forms.BaseForm):

@@ -165,7 +165,7 @@ CLAIMS = [
     (POOL, "line", "closing"),
     (POOL, "close", "closed"),
     (MANAGER, "open_period", "close"),
-    (MANAGER, "batch", "approve_batch"),
+    (MANAGER, "batch", "approve_batch batch_forecast"),
 ]  # fmt: skip
 
 API = [

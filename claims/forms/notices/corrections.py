@@ -10,15 +10,17 @@ from django.utils.translation import gettext_lazy as _
 from claims.models import Notice
 from claims.services.notices.causes import OTHER_CAUSE
 from common.fields import DayField
+from common.formats import format_number
 from office.forms.base import Form, row, text_area
-from policies.models import Application
+from policies.models import Application, Parcel
 from tariffs.wording import risk_label
 
 _NO_APPLICATION = _("This tomador has no such application in this line.")
 _LISTS_PARCELS = {
     "hx-get": "",
     "hx-trigger": "input changed delay:300ms",
-    "hx-select": "#id_number > option",
+    "hx-select": "#id_number",
+    "hx-swap": "outerHTML",
     "hx-target": "#id_number",
     "hx-sync": "this:replace",
 }
@@ -62,6 +64,8 @@ class CorrectionForm(Form):
             del self.fields["application"], self.fields["number"]
         else:
             self._offer_parcels(reference or self["application"].value() or "")
+            if self.named != owner:
+                del self.initial["number"]
         self.helper.layout = Layout(
             *(["application", "number"] if notice.parcel else []),
             row(*(name for name in said if name in self.fields)),
@@ -74,8 +78,10 @@ class CorrectionForm(Form):
         self.named = same.filter(pk=int(digits[:18])).first() if digits.isdecimal() else None
         parcels = self.named.parcels.order_by("number") if self.named else ()
         self.parcels = {parcel.number: parcel for parcel in parcels}
-        choices = [(number, str(parcel)) for number, parcel in self.parcels.items()]
-        self.fields["number"].choices = choices or [("", _NO_APPLICATION)]  # type: ignore[attr-defined]
+        choices: list[tuple[object, object]] = [(each.number, _label(each)) for each in parcels]
+        if self.named != self.owner:
+            choices.insert(0, ("", _("(choose)") if self.named else _NO_APPLICATION))
+        self.fields["number"].choices = choices  # type: ignore[attr-defined]
 
     def clean_application(self) -> Application:
         if self.named is None:
@@ -89,3 +95,8 @@ class CorrectionForm(Form):
         del data["application"]
         data["parcel"] = self.parcels[data.pop("number")]
         return data
+
+
+def _label(parcel: Parcel) -> str:
+    place = f"{_('Polygon and parcel')}: {parcel.polygon}/{parcel.parcel}"
+    return f"{parcel} · {place} · {format_number(parcel.area_ha)} ha"

@@ -7,7 +7,7 @@ import pytest
 from django.urls import reverse
 from django.utils import translation
 
-from claims.models import Claim, Settlement
+from claims.models import Claim, MemberResult, Settlement
 from claims.services.appraisals.cases import load_cases
 from claims.services.cooperatives import actas, valuation
 from claims.services.cooperatives.results import HarvestResult, members_of, record_result, result_of
@@ -238,6 +238,7 @@ def test_a_correction_is_signed_again_and_settles_the_difference(claim):
 
 
 def test_a_sheet_of_harvests_is_refused_by_row(claim):
+    MemberResult.objects.all().delete()
     sheet = (
         "NIF;Producción esperada (kg);Producción final (kg);Indemnizable\n"
         f"{invented.nif(0)};100;200;sí\n{invented.nif(1)};100;50;\n{invented.nif(9)};1;1;no\n"
@@ -256,6 +257,7 @@ def test_a_sheet_of_harvests_never_undoes_a_correction_on_screen(claim):
         sheet = f"{header}\n{invented.nif(0)};100;{kg};sí\n".encode()
         return import_results(claim=claim, source=sheet, by=None)
 
+    MemberResult.objects.all().delete()
     assert (load(50), load(40)) == (1, 1)
     with pytest.raises(Refusal, match="“50”.*“40”"):
         load(50)
@@ -274,7 +276,7 @@ def test_a_first_sheet_of_harvests_never_overwrites_what_was_typed(claim):
         return import_results(claim=claim, source=sheet, by=None)
 
     member = members_of(claim).get(nif=invented.nif(0))
-    typed = result_of(member)._replace(expected_kg=Decimal(100), final_kg=Decimal(30))
+    typed = HarvestResult(Decimal(100), Decimal(30), indemnifiable=False)
     record_result(claim=claim, member=member, result=typed, by=None)
     for cells in ("100;50;no", "100;30;sí"):
         with pytest.raises(Refusal, match="may have been entered on screen"):

@@ -109,7 +109,7 @@ def test_the_parcels_offered_are_those_of_the_member_named(
         return [n for n, _label in client.get(url, query).context["form"].fields["number"].choices]
 
     assert offered() == [1, 2]
-    assert offered(application=other.reference) == [1]
+    assert offered(application=other.reference) == ["", 1]
     assert offered(application=foreign.reference) == [""]
     sent = {"application": other.reference, "number": 2}
     assert "number" in client.post(url, sent).context["form"].errors

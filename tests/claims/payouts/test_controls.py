@@ -241,8 +241,11 @@ def test_the_approval_page_lists_what_deserves_a_look_in_a_fixed_number_of_queri
 
     client.force_login(manager)
     client.get("/")
-    amounts, queries = look()
-    assert amounts == [[135_000], [243_900, 108_000], [162_000], [81_900]]
+    assert look()[0] == [[135_000], [243_900, 108_000], [162_000], [81_900]]
+    # Lenders take one query, however many there are.
+    add_payee(*hailed(4000, first=9), "lender", 19, outstanding=Decimal(1000))
+    settle()
+    queries = look()[1]
     for number, claim in enumerate(hailed(4000, 4000, 4000, first=10), 20):
         add_payee(claim, "lender", number, outstanding=Decimal(1000))
     settle()
