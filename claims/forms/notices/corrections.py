@@ -98,5 +98,5 @@ class CorrectionForm(Form):
 
 
 def _label(parcel: Parcel) -> str:
-    place = f"{_('Polygon and parcel')}: {parcel.polygon}/{parcel.parcel}"
+    place = f"{_('Polygon and parcel')}: {parcel.polygon or '—'}/{parcel.parcel or '—'}"
     return f"{parcel} · {place} · {format_number(parcel.area_ha)} ha"

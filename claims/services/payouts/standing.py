@@ -65,8 +65,9 @@ def _payee(owed: Any) -> tuple[object, ...]:
 
 
 def _claims(ids: set[int]) -> dict[int, Any]:
-    claims = Claim.objects.filter(pk__in=ids)
-    claims = claims.annotate(awaits=ExpressionWrapper(CHANGED, BooleanField()))
+    claims = Claim.objects.filter(pk__in=ids).annotate(
+        awaits=ExpressionWrapper(CHANGED, BooleanField())
+    )
     return {row.pk: row for row in claims.values_list("pk", "settled", "awaits", named=True)}
 
 
