@@ -8,8 +8,8 @@ from tests.support.old_paths import old_uses
 
 TABLE = project_finder().table
 FOLDERS = ["config", "claims", "policies", "tariffs", "office", "common", "tests", "benchmarks"]
-# A release's migrations are never edited.
-EXEMPT = re.compile(r"\w+/migrations/0")
+# A release's migrations are never edited, and a script beside its data runs on that release.
+EXEMPT = re.compile(r"\w+/migrations/0|tests/.*/stored/")
 
 
 def faults_of_module(old, new):
