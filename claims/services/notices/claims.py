@@ -28,6 +28,11 @@ def lock_tomadores_of(application_ids: Iterable[int]) -> None:
 def open_claims(application_ids: Collection[int], by: User | None) -> dict[int, int]:
     """Each application's claim, opened if need be. Locks their tomadores, but not the claims."""
     lock_tomadores_of(application_ids)
+    return find_or_open_claims(application_ids, by)
+
+
+def find_or_open_claims(application_ids: Collection[int], by: User | None) -> dict[int, int]:
+    """`open_claims`, for a caller that has locked the tomadores."""
     claims: dict[int, int] = {}
     for chunk in chunks(sorted(set(application_ids))):
         found = Claim.objects.filter(application_id__in=chunk)

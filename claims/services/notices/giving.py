@@ -15,9 +15,9 @@ from claims.services.locks import lock_claims
 from claims.services.notices.admission import JUDGED_FROM, admit_notice, record_arrivals
 from claims.services.notices.causes import tidy_cause
 from claims.services.notices.claims import (
+    find_or_open_claims,
     lock_tomadores_of,
     mark_declared,
-    open_claims,
     reopen_for_notices,
 )
 from claims.services.notices.dates import (
@@ -186,7 +186,7 @@ def _give(
     lock_tomadores_of(application_ids)
     terms = _checked_terms(application_ids, report, today, by)
     report = replace(report, risk=tidy_cause(max(terms.items())[1], report.risk))
-    claim_ids = open_claims(application_ids, by)
+    claim_ids = find_or_open_claims(application_ids, by)
     lock_claims(claim_ids.values())
     claims = Claim.objects.select_related("application__insured").in_bulk(claim_ids.values())
     parcels = Parcel.objects.select_related("appraisal").in_bulk([p for _a, p in places if p])
