@@ -13,7 +13,7 @@ from django.db.models import Model, Q, QuerySet
 
 from common.chunks import chunks
 from office.models import AuditEntry, Deadline, Message, User
-from policies.models import Application, Insured, Tomador
+from policies.models import AccountStep, Application, BankAccount, Insured, Tomador
 
 Held = dict[type[Model], set[int]]
 
@@ -27,6 +27,8 @@ def records_of(nif: str, user: User) -> Held:
         if new := keys - held[model]:
             held[model] |= new
             pending += [(rows.model, _keys(rows)) for rows in _hanging_from(model, new, user)]
+    for rows in list(_accounts(held, nif)):
+        held[rows.model] |= _keys(rows)
     for rows in list(_mentions(held)):
         held[rows.model] |= _keys(rows)
     return {model: keys for model, keys in held.items() if keys}
@@ -65,6 +67,17 @@ def _hanging_from(parent: type[Model], keys: set[int], user: User) -> Iterator[Q
             if field.related_model is parent:
                 for some in chunks(sorted(keys)):
                     yield rows.filter(**{f"{field.name}__in": some})
+
+
+def _accounts(held: Held, nif: str) -> Iterator[QuerySet[Any]]:
+    """What is held on the accounts that these records name, which only the IBAN links."""
+    for model, keys in held.items():
+        for name in (field.name for field in model._meta.fields if field.name.endswith("iban")):
+            for some in chunks(sorted(keys)):
+                ibans = model._default_manager.filter(pk__in=some).values(name)
+                yield BankAccount.objects.filter(iban__in=ibans)
+                # A family may share an account, and each one's steps are their own.
+                yield AccountStep.objects.filter(account__in=ibans, nif=nif)
 
 
 def _mentions(held: Held) -> Iterator[QuerySet[Any]]:

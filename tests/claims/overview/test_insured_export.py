@@ -9,7 +9,7 @@ from django.urls import reverse
 from claims.models import Photo
 from claims.services.overview import insured_records
 from office.services import audit
-from policies.models import Insured, Payee
+from policies.models import AccountStep, BankAccount, Insured, Payee
 from tests.support import invented
 
 # Models that hold a person's details and are rightly left out.
@@ -45,8 +45,16 @@ def test_it_holds_the_insureds_records_and_files_and_nobody_elses(
         photo.save()
     settle()
     own, other = both
+    ibans = ("ES9121000418450200051332", "ES7921000813610123456789")
+    for application, iban in zip(both, ibans, strict=True):
+        Insured.objects.filter(pk=application.insured_id).update(iban=iban)
+        BankAccount.objects.create(iban=iban, is_pools=False)
+        for account in ibans:
+            AccountStep.objects.create(account=account, nif=application.nif, kind="entered")
     files = download(clerk, own.insured)
 
+    assert [row["iban"] for row in rows(files, "policies.bankaccount")] == [ibans[0]]
+    assert [row["account"] for row in rows(files, "policies.accountstep")] == [ibans[0]]
     for label in ("policies.parcel", "claims.notice", "claims.loss", "claims.settlement"):
         assert len(rows(files, label)) == 1
     assert rows(files, "claims.settlement")[0]["indemnity"] == 108000
