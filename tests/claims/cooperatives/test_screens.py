@@ -183,10 +183,10 @@ def test_every_view_is_walled(client, definitive_cover, other_clerk, adjuster, c
             if "pk" in (names := pattern.pattern.converters):
                 name = f"{module.__name__.split('.')[0]}:{pattern.name}"
                 urls[pattern.name] = reverse(name, kwargs={key: keys[key] for key in names})
-    assert len(urls) == 22
+    assert len(urls) == 23
     not_for_clerks = {
         "cancel_cooperative_cover", "cooperative_cover_end", "appraise_costs", "member_result",
-        "upload_member_results",
+        "upload_member_results", "reinstate_cooperative_cover",
     }  # fmt: skip
     for name, url in urls.items():
         client.force_login(other_clerk)

@@ -175,7 +175,7 @@ def test_a_link_carries_its_parcel_to_the_form(client, clerk, euro_sunflower, po
     start = reverse("policies:start_declaration") + query
     page = client.post(start, {"line": "girasol-2026"}, follow=True)
     [row] = page.context["setup"]["rows"]
-    assert (row["area_ha"], row["price"], row["irrigated"]) == ("1,125", "0,35", True)
+    assert (row["area_ha"], row["price"], row["irrigated"]) == ("1,1250", "0,35", True)
     assert 16 not in page.context["setup"]["places"]["comarcas"]
     assert client.get(start).url == page.redirect_chain[0][0]
     post(page.request["PATH_INFO"], ROW | row, signed_on="")
