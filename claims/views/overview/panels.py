@@ -86,8 +86,15 @@ def colectivo_section(request: HttpRequest, colectivo: Colectivo) -> Built:
     return "claims/overview/colectivo_section.html", {"colectivo": colectivo, "storms": storms}
 
 
+def uncovered_section(request: HttpRequest, application: Application) -> Built:
+    claims = Claim.objects.visible_to(signed_in(request)).filter(application=application)
+    claim = claims.select_related("application__insured", "application__line").first()
+    return ("claims/overview/uncovered_claim.html", {"claim": claim}) if claim else None
+
+
 panels = [Panel(clerk_panel, (Role.CLERK,), 30), Panel(staff_panel, (Role.STAFF,), 30)]
 sections = [
+    Section(Application, "uncovered", uncovered_section, DESK),
     Section(Application, "main", application_section, DESK, 30),
     Section(Colectivo, "main", colectivo_section, DESK, 60),
 ]

@@ -41,6 +41,11 @@ def totals_of(moves: Sequence[Move]) -> Totals:
     return Totals(len(moves), cover, list(sums.values()))
 
 
+def losing_cover(moves: Sequence[Move]) -> list[int]:
+    """The keys of the applications that are left with no cover."""
+    return [move.application_id for move in moves if _cover(move.changes) == "lost"]
+
+
 def _money(value: object) -> int:
     return value if isinstance(value, int) else 0
 

@@ -6,10 +6,12 @@ from typing import Any
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 
+from common.chunks import chunks
 from office.forms.base import FormMixin
 from office.pages import Place, Unconfirmed, form_page
+from policies.models import Application
 from policies.services.declarations.corrections import Effect, preview
-from policies.services.declarations.totals import totals_of
+from policies.services.declarations.totals import losing_cover, totals_of
 
 _SHOWN_AT_MOST = 50
 
@@ -40,6 +42,7 @@ def confirming_page(
             seal=effect.seal + shown.get("seal", ""),
             moves=effect.moves[:_SHOWN_AT_MOST],
             totals=totals_of(effect.moves) if len(effect.moves) > 1 else None,
+            **_with_claims(losing_cover(effect.moves)),
             further_moves=len(effect.moves[_SHOWN_AT_MOST:]),
         )
         return request.POST.get("confirm") == shown["seal"] or not (always or effect.moves)
@@ -53,3 +56,14 @@ def confirming_page(
         request, form_class, attempt,
         title=title, back=back, crumbs=crumbs, template=template, **page,
     )  # fmt: skip
+
+
+def _with_claims(uncovered: list[int]) -> dict[str, Any]:
+    """Those of these applications that have a loss declared, and how many they are."""
+    declared = Application.objects.filter(loss_declared=True).order_by("pk")
+    keys = [
+        pk
+        for chunk in chunks(sorted(uncovered))
+        for pk in declared.filter(pk__in=chunk).values_list("pk", flat=True)
+    ]
+    return {"uncovered": declared.filter(pk__in=keys[:_SHOWN_AT_MOST]), "claim_count": len(keys)}

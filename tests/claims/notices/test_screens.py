@@ -16,7 +16,6 @@ from claims.views.notices import giving, lists, storms
 from claims.views.notices import pages as notices
 from claims.views.overview import claim as claim_page
 from office.models import Message
-from office.navigation import sections_for
 from policies.models import Insured, Parcel, Payment
 from tests.support import invented
 from tests.support.pdf import pdf_pages
@@ -69,7 +68,9 @@ def addresses(members, notify, adjuster):
     keys |= dict.fromkeys(["give_notice", "harvest"], [application.pk])
     keys |= dict.fromkeys(["storm", "storm_notices", "complete_storm"], [storm.pk])
     keys |= {"storm_pdf": [storm.pk], "rejection_letter": [rejected.pk]}
-    keys |= {"cancel_visit": [visit.pk], "documents_supplied": [asked.pk]}
+    keys |= {"cancel_visit": [visit.pk]}
+    for name in ("documents_supplied", "withdraw_documents", "await_documents"):
+        keys[name] = [asked.pk]
     modules = (assignment, visits, lists, claim_page, notices, giving, storms)
     assert set(keys) == {p.name for m in modules for p in m.urlpatterns if p.pattern.converters}
     return {name: url(name, *args) for name, args in keys.items()}
@@ -290,12 +291,16 @@ def test_the_clerk_sees_the_expected_amount(client, members, notify, appraise, c
     assert "Inventado 0" not in text(client.get(url("claims"), {"stage": "unassigned"}))
 
 
-def test_reversing_a_payment_names_the_claims_that_lose_their_cover(rf, members, notify, staff):
-    request, payment = rf.get("/"), Payment.objects.get()
-    request.user = staff
-    assert not sections_for(request, payment, "reversal")
+def test_reversing_a_payment_names_the_claims_that_lose_their_cover(client, members, notify, staff):
+    address = reverse("policies:reverse_payment", args=[Payment.objects.get().pk])
+    typed = {"reason": "Devuelto por el banco"}
+    client.force_login(staff)
+    before = client.post(address, typed)
+    assert before.context["seal"] and "quedarían sin cobertura" not in text(before)
     claim = notify(members[0]).claim
-    assert claim.reference in "".join(sections_for(request, payment, "reversal"))
+    page = text(client.post(address, typed))
+    assert "Expedientes afectados: 1." in page
+    assert f"{claim.reference} · {members[0].insured}" in page
 
 
 def test_one_box_ticks_a_whole_place_in_the_browser(page, sign_in, insure, clerk, monkeypatch):
