@@ -1,5 +1,7 @@
 import json
+import sqlite3
 import threading
+from contextlib import closing
 from pathlib import Path
 from zipfile import ZipFile
 
@@ -85,6 +87,10 @@ def test_an_office_survives_a_move_to_sqlite_and_back(user, photo, tmp_path, set
     call_command("backup", tmp_path / "out.zip")
     tempero(other, "restore", tmp_path / "out.zip")
     tempero(other, "backup", tmp_path / "back.zip")
+    if connection.vendor == "sqlite":
+        with closing(sqlite3.connect(tmp_path / "other" / "tempero.sqlite3")) as plain:
+            made = set(plain.execute(DEFINITIONS["sqlite"]))
+        assert made == schema, "The tests' quick migrations make the same tables as plain ones."
 
     Group.objects.create(name="made after the backup")
     photo.write_bytes(b"changed after the backup")
