@@ -170,7 +170,7 @@ class Cooperative(Method):
         policies[0].pk = cover.application_id
         office.do(
             lambda: sign_provisional(cover=cover, signed_on=office.today, **office.now),
-            Page("policies:cooperative_provisional", cover.pk, signed_on=office.today),
+            Page("policies:cooperative_provisional", cover.application_id, signed_on=office.today),
         )
 
     def notify(self, policy, plot, loss):
@@ -179,7 +179,13 @@ class Cooperative(Method):
         told |= {"estimated_kg": Decimal(300_000), "address": doors.ADDRESS}
         self.office.do(
             lambda: give_cooperative_notice(cover=cover, **told, **self.office.now),
-            Page("claims:cooperative_notice", cover.pk, channel="post", phone="600000000", **told),
+            Page(
+                "claims:cooperative_notice",
+                cover.application_id,
+                channel="post",
+                phone="600000000",
+                **told,
+            ),
         )
 
     def appraise(self, policy, plot, findings, reason=""):

@@ -55,7 +55,7 @@ def declare_definitively(campaign, policy):
     cover = CooperativeCover.objects.get(application=policy.pk)
     office.do(
         lambda: sign_definitive(cover=cover, signed_on=office.today, **office.now),
-        Page("policies:cooperative_definitive", cover.pk, signed_on=office.today),
+        Page("policies:cooperative_definitive", cover.application_id, signed_on=office.today),
     )
     cover.refresh_from_db()
     policy.balance = Bill(0, rules.balance_by, cover.balance_id)
