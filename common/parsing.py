@@ -88,7 +88,8 @@ def parse_number(text: str, mark: str) -> Decimal:
 
 def places_of(value: Decimal) -> int:
     """How many decimals matter: 12.50 has one."""
-    return len(f"{value:f}".partition(".")[2].rstrip("0"))
+    text = str(value)  # Several times quicker than a format, which only an exponent needs.
+    return len((f"{value:f}" if "E" in text else text).partition(".")[2].rstrip("0"))
 
 
 def parse_day(text: str) -> date:

@@ -16,7 +16,8 @@ def show_places(understood: Understood, typed: Iterable[tuple[Any, ...]]) -> Non
     """Name the first rows' places, and list each that was given by number: the towns first."""
     for row in understood.first_rows:
         understood.word(row.row, {each.key: each.name for each in _named(*typed_place(row))})
-    coded = (each for cells in typed for each in _named(*cells) if each.given[0].isdigit())
+    numbered = (cells for cells in typed if any(cell and cell[0].isdigit() for cell in cells))
+    coded = (each for cells in numbered for each in _named(*cells) if each.given[0].isdigit())
     understood.name_places(
         sorted(coded, key=lambda each: (-KEYS.index(each.key), each.within, each.name, each.given))
     )

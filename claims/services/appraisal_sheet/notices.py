@@ -18,7 +18,7 @@ from claims.services.appraisal_sheet.matching import ParcelRows
 from claims.services.appraisal_sheet.plan import NewNotice, Plan
 from claims.services.appraisals.files import NoticeFacts, ParcelFile, Policy
 from claims.services.appraisals.sheet_history import event_cell, event_text
-from claims.services.notices.admission import Reason, admit
+from claims.services.notices.admission import Admission, Reason, admit
 from claims.services.notices.causes import read_cause
 from claims.services.notices.dates import notice_day_problems
 from common.errors import Problem, Refusal
@@ -28,6 +28,7 @@ from common.sheets.outcome import CellChange, Changes
 from tariffs import rules
 from tariffs.wording import risk_label
 
+_REMEMBERED = 50_000
 _NEEDED = ("risk", "occurred_on", "notified_on")
 _OPEN, _REJECTED = Notice.State.OPEN.value, Notice.State.REJECTED.value
 _INCOMPLETE = Notice.State.INCOMPLETE.value
@@ -43,6 +44,7 @@ class NoticeReader:
         self.dropped = DroppedNotices()
         self.given = 0
         self._without_address: dict[int, int] = {}
+        self._admissions: dict[tuple[object, ...], Admission] = {}
         self._causes: dict[tuple[int, str], str | Problem] = {}
 
     def read(
@@ -226,14 +228,27 @@ class NoticeReader:
         plan: Plan,
     ) -> tuple[NoticeFacts, Reason | None]:
         """The notice as it is taken in, and why it is rejected, if it is."""
-        cover, loss = file.cover(figures), notice.as_loss(rules.ZERO)
-        state, bar, inspect_by = admit(cover, loss, notice.expected_harvest_on, is_complete=True)
+        state, bar, inspect_by = self._admission(file, figures, notice)
         if bar:
             consequence = _("The notice is recorded as rejected, and its loss does not count.")
             self.remarks.warn(f"{bar.text} {consequence}", _cell_of(bar), row)
             return notice._replace(state=state), bar
         plan.take_effect(file.claim)
         return notice._replace(state=state, inspect_by=inspect_by), None
+
+    def _admission(
+        self, file: ParcelFile, figures: Mapping[str, Any], notice: NoticeFacts
+    ) -> Admission:
+        """Remembered, since a storm strikes many parcels with the same cover on the same day."""
+        cover, loss = file.cover(figures), notice.as_loss(rules.ZERO)
+        # The version stands for the cover's terms, which cannot be hashed.
+        key = (file.claim.policy.version_id, cover[1:], loss, notice.expected_harvest_on)
+        if (admission := self._admissions.get(key)) is None:
+            if len(self._admissions) >= _REMEMBERED:
+                self._admissions.clear()
+            admission = admit(cover, loss, notice.expected_harvest_on, is_complete=True)
+            self._admissions[key] = admission
+        return admission
 
 
 def _cell_of(bar: Reason) -> str:
