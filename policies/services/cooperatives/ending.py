@@ -22,11 +22,7 @@ from policies.models import (
 )
 from policies.services.cooperatives.balance import was_paid_in_time
 from policies.services.cooperatives.drafts import locked
-from policies.services.cooperatives.signing import (
-    definitive_due_on,
-    last_covered_day,
-    sum_on_account,
-)
+from policies.services.cooperatives.signing import definitive_due_on, last_covered_day
 from policies.services.declarations.causes import Cause
 from policies.services.declarations.corrections import correcting
 from policies.services.declarations.pricing import raise_revision
@@ -40,6 +36,7 @@ from policies.services.remesas.billing import (
     raise_refund,
 )
 from policies.services.remesas.debts import debt_of, refresh
+from policies.services.remesas.payment_terms import sum_on_account
 from policies.services.sums import totals
 from tariffs import rules
 

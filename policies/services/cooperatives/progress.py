@@ -8,8 +8,9 @@ from django.utils.translation import gettext as _
 from common.formats import format_date, format_number, format_units
 from policies.models import Application, CooperativeCover
 from policies.services.cooperatives.ending import lapses_after
-from policies.services.cooperatives.signing import sum_on_account, version_for
+from policies.services.cooperatives.signing import version_for
 from policies.services.cooperatives.values import cooperative_of
+from policies.services.remesas.payment_terms import sum_on_account
 from tariffs import rules, wording
 from tariffs.rules.cooperative import insured_kg
 

@@ -20,6 +20,7 @@ from policies.services.declarations.open_lines import fresh_terms
 from policies.services.declarations.pricing import RECEIPT_FIELDS, raise_revision, receipt_row
 from policies.services.locks import require_revision
 from policies.services.remesas.billing import billed, charge_difference, difference
+from policies.services.remesas.payment_terms import own_terms, sum_on_account
 from policies.services.remesas.sending import send_remesa
 from tariffs import rules, wording
 from tariffs.models import LineVersion
@@ -34,16 +35,6 @@ def version_for(application: Application) -> LineVersion:
     """
     is_draft = application.state == State.DRAFT
     return (is_draft and application.line.current) or application.version
-
-
-def own_terms(terms: rules.Terms) -> rules.FixedCosts:
-    """The fixed-costs part of the terms, or its defaults."""
-    return terms.fixed_costs or rules.FixedCosts()
-
-
-def sum_on_account(terms: rules.Terms) -> int:
-    """The sum billed with the provisional declaration, in units."""
-    return terms.currency.to_units(terms.currency.round(own_terms(terms).on_account or rules.ZERO))
 
 
 def definitive_due_on(application: Application) -> date | None:

@@ -12,11 +12,11 @@ from common.chunks import chunks
 from common.formats import format_date, format_units
 from policies.methods import policy_method
 from policies.models import Application
-from policies.services.cooperatives.signing import sum_on_account
 from policies.services.documents import parts
 from policies.services.documents.cover_wording import how_cover_starts
 from policies.services.documents.receipts import breakdown, is_provisional
 from policies.services.documents.sent_amounts import Amounts, signed_amounts
+from policies.services.remesas.payment_terms import sum_on_account
 
 
 def declaration(application: Application) -> pdf.Document:

@@ -1,4 +1,4 @@
-"""Where, and by which day, an application is to be paid."""
+"""Where and by which day an application is to be paid, and what is paid on account."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -99,3 +99,13 @@ def _provinces(ids: list[int]) -> dict[int, set[int]]:
     for pk, province in parcels.values_list("application_id", "province").distinct():
         found[pk].add(province)
     return found
+
+
+def own_terms(terms: rules.Terms) -> rules.FixedCosts:
+    """The fixed-costs part of the terms, or its defaults."""
+    return terms.fixed_costs or rules.FixedCosts()
+
+
+def sum_on_account(terms: rules.Terms) -> int:
+    """The sum billed with the provisional declaration, in units."""
+    return terms.currency.to_units(terms.currency.round(own_terms(terms).on_account or rules.ZERO))

@@ -19,6 +19,7 @@ from policies.models import Application, CooperativeCover, Refund, Tomador
 from policies.models.cooperatives import COSTS, FIGURES
 from policies.services.cooperatives import drafts, ending, progress, signing
 from policies.services.cooperatives.reinstating import reinstate_cover
+from policies.services.remesas.payment_terms import sum_on_account
 from policies.views.declarations.applications import crumb_of
 from tariffs import rules, wording
 from tariffs.models import Line
@@ -156,7 +157,7 @@ def _terms(cover: CooperativeCover) -> dict[str, Any]:
         "cover": cover,
         "application": application,
         "currency": terms.currency,
-        "on_account": signing.sum_on_account(terms),
+        "on_account": sum_on_account(terms),
         "refund": ending.refund_on_cancelling(terms),
         "provisional_by": rules.subscription_ends(terms, ()),
         "definitive_by": signing.definitive_due_on(application),
@@ -169,7 +170,7 @@ def _quote(cover: CooperativeCover) -> dict[str, Any]:
         receipt = signing.quote(cover)
     except Refusal as refusal:
         return {"unpriced": [problem.message for problem in refusal.problems]}
-    balance = terms.currency.to_units(receipt.payable) - signing.sum_on_account(terms)
+    balance = terms.currency.to_units(receipt.payable) - sum_on_account(terms)
     return {
         "steps": wording.explain(receipt.steps, terms.currency),
         "to_pay": max(balance, 0),

@@ -293,7 +293,7 @@ def test_a_refund_travels_the_same_way(refund, pay_out, tomador):
 
 
 @pytest.mark.parametrize("repaid", [0, 200])
-def test_a_refund_of_a_reversed_payment_is_recovered(refund, pay_out, tomador, repaid):
+def test_a_refund_of_a_reversed_payment_is_recovered(refund, pay, pay_out, tomador, repaid):
     transfer = pay_out().transfers.get()
     reversal = reverse_payment(payment=refund.payment, reason="Error", today=PAID_ON, by=None)
     premium = booked(Account.RECEIVABLE)
@@ -306,6 +306,9 @@ def test_a_refund_of_a_reversed_payment_is_recovered(refund, pay_out, tomador, r
     assert movements(tomador)[-1].balance == premium - repaid
     if repaid:
         give_account(tomador, 1)
+        with pytest.raises(Refusal, match="held"):
+            pay_out(on=LATER)  # Nothing goes back while the premium itself is unpaid.
+        pay(refund.payment.remesas.get())
         assert paid(pay_out(on=LATER)) == [("refund", repaid)]
 
 
