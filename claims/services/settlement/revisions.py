@@ -9,6 +9,7 @@ from django.db.models import F, QuerySet
 from claims.models import Claim
 from claims.models.claims import SETTLED
 from claims.services.locks import lock_claims, mark_changed
+from claims.services.notices.following import follow_overlooked
 from common.chunks import chunks
 from office.models import User
 from policies.models import Application
@@ -28,8 +29,10 @@ def mark_unperfected(application_ids: Collection[int], *, today: date, by: User 
         _mark(Claim.objects.filter(application__in=lacking.values("application")))
 
 
-def mark_overlooked_claims(line: Line) -> None:
-    """Before a run, make due any claim whose application changed without its being told."""
+def take_up_overlooked(line: Line, today: date) -> None:
+    """Before a run, make due any claim that was not told of a change beneath it."""
+    # First, since it locks tomadores, and those are always locked before claims.
+    follow_overlooked(line, today)
     claims = Claim.objects.filter(application__line=line)
     _mark(claims.exclude(settled_application_revision=F("application__revision")))
 

@@ -5,9 +5,8 @@ from datetime import date, timedelta
 from django.db import IntegrityError
 
 from claims.models import RunItem, SettlementRun
-from claims.services.notices.following import follow_overlooked
 from claims.services.settlement.readiness import due_claims, ready_claims
-from claims.services.settlement.revisions import mark_overlooked_claims
+from claims.services.settlement.revisions import take_up_overlooked
 from claims.services.settlement.runs import Origin, start_run
 from tariffs.models import Line
 
@@ -21,8 +20,7 @@ def start_scheduled_runs(*, today: date) -> list[SettlementRun]:
     """
     started = []
     for line in Line.objects.exclude(current=None).select_related("current"):
-        mark_overlooked_claims(line)
-        follow_overlooked(line, today)
+        take_up_overlooked(line, today)
         if origin := _reason_to_run(line, today):
             try:
                 started.append(start_run(line=line, on=today, today=today, by=None, origin=origin))

@@ -12,10 +12,9 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from claims.models import Appraisal, Claim, Loss, Notice, RunChunk, RunItem, SettlementRun
-from claims.services.notices.following import follow_overlooked
 from claims.services.settlement.awards import ClaimOutcome, Outcome, dump_faults
 from claims.services.settlement.readiness import due_claims
-from claims.services.settlement.revisions import mark_overlooked_claims
+from claims.services.settlement.revisions import take_up_overlooked
 from claims.services.settlement.settling import PASSING_FAULTS, preview_claims, settle_claims
 from common.bulk import insert_rows
 from common.errors import Refusal
@@ -47,8 +46,7 @@ def plan_run(
         message = _("Claims cannot be settled on %(day)s, which has not come yet.")
         raise Refusal(message % {"day": format_date(on)}, "on")
     refresh_statistics(Insured, Application, Parcel, Claim, Notice, Appraisal, Loss, Deadline)
-    mark_overlooked_claims(line)
-    follow_overlooked(line, today)
+    take_up_overlooked(line, today)
     run = SettlementRun.objects.create(
         line=line, on=on, origin=origin, is_preview=preview, entered_by=by
     )
